@@ -1,0 +1,88 @@
+import type { Site } from './source.js';
+import type { Component, Condition, Fault, Observable, System } from './system.js';
+import type { Term, Variable } from './term.js';
+
+/** The values that the parameters may take. */
+export interface Parameters {
+  variables: Variable[];
+  observables: Observable[];
+  assumptions: Condition[];
+  /** Faults in the assumptions themselves. */
+  faults: Fault[];
+}
+
+export interface ExpectedEnd {
+  /** Missing where the end is unbounded. */
+  value?: Term;
+  attained: boolean;
+}
+
+export type ClaimBody =
+  | { kind: 'invariant'; conjuncts: Condition[]; premises: Condition[] }
+  | { kind: 'wellDefined' }
+  | { kind: 'reachable'; target: Condition }
+  | { kind: 'eventually'; target: Condition; deadline: Term }
+  | { kind: 'nonblocking' }
+  | { kind: 'implements'; spec: System; relation: Condition[]; choices: NamedChoice[] }
+  | { kind: 'bounds'; value: Observable; when: Term; expected?: { min: ExpectedEnd; max: ExpectedEnd } }
+  | {
+      kind: 'synthesize';
+      parameters: Variable[];
+      goal: 'keeping' | 'reaching' | 'preserving';
+      property: Condition;
+      expected?: Term;
+    }
+  | { kind: 'stable'; expressions: Term[] };
+
+/** What the user says that a specification does when it has a choice: a condition on its state afterwards. */
+export interface NamedChoice {
+  /** The name of the implementation's action; missing for the start. */
+  action?: string;
+  holds: Term;
+}
+
+export type Claim = ClaimBody & {
+  name: string;
+  expectViolated: boolean;
+  /** Faults in the claim's own expressions, in any state. */
+  faults: Fault[];
+  site: Site;
+};
+
+export type ClaimOf<Kind extends Claim['kind']> = Extract<Claim, { kind: Kind }>;
+
+/** One `verify` block. */
+export interface Problem {
+  parameters: Parameters;
+  system: System;
+  /** Only executions that stay within these count. */
+  given: Condition[];
+  /** Faults in `given`, in any state. */
+  faults: Fault[];
+  /** Always holds exactly one `wellDefined` claim. */
+  claims: Claim[];
+  site: Site;
+}
+
+/** A clash that exists only if `when` can hold. */
+export interface PossibleClash {
+  when: Term;
+  arguments: Observable[];
+  code: string;
+  message: string;
+  site: Site;
+  other: { message: string; site: Site };
+}
+
+/** What must be checked with a solver before anything is claimed of these components. */
+export interface Audit {
+  parameters: Parameters;
+  components: Component[];
+  clashes: PossibleClash[];
+  /** `axioms` are those of the HIOA model; `premises` are the assumptions, the task bounds and the clashes. */
+  checks: 'axioms' | 'premises';
+  /** Where assumptions without a solution are reported. */
+  site: Site;
+}
+
+export const WELL_DEFINED = 'wellDefined';

@@ -1,0 +1,304 @@
+// Terms are immutable plain data. Their constructors fold constants and keep formulas in negation normal form, so
+// `not` only ever wraps a Boolean variable or an equation, and `ite` never has a Boolean value.
+import { hash } from 'node:crypto';
+import { floorOf, numeratorOf, ONE, rational, remainderOf, signOf, ZERO, type Rational } from './rational.js';
+
+/** An enumeration's sort is the list of its literals. */
+export type Sort = 'bool' | 'int' | 'real' | readonly string[];
+
+export interface Variable {
+  readonly op: 'var';
+  readonly name: string;
+  readonly sort: Sort;
+}
+
+export interface Numeral {
+  readonly op: 'num';
+  readonly n: bigint;
+  readonly d: bigint;
+}
+
+export type Constant =
+  Numeral | { readonly op: 'bool'; readonly value: boolean } | { readonly op: 'literal'; readonly name: string };
+
+export type Relation = 'eq' | 'lt' | 'le';
+
+export interface Application {
+  readonly op: 'add' | 'mul' | 'inv' | 'mod' | 'floor' | 'ite' | 'and' | 'or' | 'not' | Relation;
+  readonly args: readonly Term[];
+}
+
+export type Term = Variable | Constant | Application;
+
+export const TRUE: Constant = { op: 'bool', value: true };
+export const FALSE: Constant = { op: 'bool', value: false };
+
+export const bool = (value: boolean): Constant => (value ? TRUE : FALSE);
+export const literal = (name: string): Constant => ({ op: 'literal', name });
+export const variable = (name: string, sort: Sort = 'real'): Variable => ({ op: 'var', name, sort });
+
+export function num(value: Rational | number | bigint): Numeral {
+  if (typeof value !== 'object') return { op: 'num', n: BigInt(value), d: 1n };
+  return { op: 'num', n: numeratorOf(value), d: value.d };
+}
+
+export const valueOf = (numeral: Numeral): Rational => rational(numeral.n, numeral.d);
+export const isTrue = (term: Term): boolean => term.op === 'bool' && term.value;
+export const isFalse = (term: Term): boolean => term.op === 'bool' && !term.value;
+export const isConstant = (term: Term): term is Constant => term.op !== 'var' && !('args' in term);
+
+/** The time since the start. */
+export const NOW = variable('now');
+
+/** The derivative of a variable is a variable of its own, which only flows may read. */
+export const rateOf = (of: Variable): Variable => variable(`${of.name}'`);
+export const isRate = (name: string): boolean => name.endsWith("'");
+
+/** Remembers a function's result for each term, so that shared subterms are visited once. */
+export function memoized<T>(compute: (term: Term) => T): (term: Term) => T {
+  const known = new WeakMap<Term, T>();
+  return (term) => {
+    let result = known.get(term);
+    if (result === undefined) known.set(term, (result = compute(term)));
+    return result;
+  };
+}
+
+const applicationKey = memoized((term): string => {
+  const text = `(${term.op} ${(term as Application).args.map(keyOf).join(' ')})`;
+  return text.length <= 120 ? text : `#${hash('sha256', text, 'base64')}`;
+});
+
+/** Equal for terms of equal structure, and short however large the term is. */
+export function keyOf(term: Term): string {
+  switch (term.op) {
+    case 'var':
+      return `|${term.name}|`;
+    case 'num':
+      return term.d === 1n ? `${term.n}` : `${term.n}/${term.d}`;
+    case 'bool':
+      return `${term.value}`;
+    case 'literal':
+      return `"${term.name}"`;
+    default:
+      return applicationKey(term);
+  }
+}
+
+export const sameTerm = (a: Term, b: Term): boolean => a === b || keyOf(a) === keyOf(b);
+
+export const sortOf = memoized((term): Sort => {
+  switch (term.op) {
+    case 'var':
+      return term.sort;
+    case 'num':
+      return term.d === 1n ? 'int' : 'real';
+    case 'literal':
+      return [term.name];
+    case 'add':
+    case 'mul':
+      return term.args.every((arg) => sortOf(arg) === 'int') ? 'int' : 'real';
+    case 'inv':
+      return 'real';
+    case 'mod':
+    case 'floor':
+      return 'int';
+    case 'ite': {
+      const [a, b] = [sortOf(term.args[1]), sortOf(term.args[2])];
+      if (typeof a === 'object' && typeof b === 'object') return [...new Set([...a, ...b])];
+      return a === b ? a : 'real';
+    }
+    default:
+      return 'bool';
+  }
+});
+
+export const isNumeric = (term: Term): boolean => sortOf(term) === 'real' || sortOf(term) === 'int';
+
+/** An equation or inequality between numbers. */
+export function isComparison(term: Term): term is Application & { op: Relation } {
+  return term.op === 'lt' || term.op === 'le' || (term.op === 'eq' && isNumeric(term.args[0]));
+}
+
+function flatten(op: Application['op'], terms: readonly Term[]): Term[] {
+  const flat: Term[] = [];
+  for (const term of terms) {
+    if (term.op === op) for (const arg of term.args) flat.push(arg);
+    else flat.push(term);
+  }
+  return flat;
+}
+
+export const conjunctsOf = (formula: Term): Term[] => (isTrue(formula) ? [] : flatten('and', [formula]));
+export const disjunctsOf = (formula: Term): Term[] => (isFalse(formula) ? [] : flatten('or', [formula]));
+
+export function add(...terms: Term[]): Term {
+  let constant = ZERO;
+  const args: Term[] = [];
+  for (const term of flatten('add', terms)) {
+    if (term.op === 'num') constant = constant.add(valueOf(term));
+    else args.push(term);
+  }
+  if (signOf(constant) !== 0 || args.length === 0) args.push(num(constant));
+  return args.length === 1 ? args[0] : { op: 'add', args };
+}
+
+export function mul(...terms: Term[]): Term {
+  let constant = ONE;
+  const args: Term[] = [];
+  for (const term of flatten('mul', terms)) {
+    if (term.op === 'num') constant = constant.mul(valueOf(term));
+    else args.push(term);
+  }
+  if (signOf(constant) === 0 || args.length === 0) return num(constant);
+  if (!constant.equals(ONE)) args.unshift(num(constant));
+  return args.length === 1 ? args[0] : { op: 'mul', args };
+}
+
+export const neg = (term: Term): Term => mul(num(-1), term);
+export const sub = (a: Term, b: Term): Term => add(a, neg(b));
+
+/** The reciprocal. At zero its value means nothing: the model records that as a fault of its own. */
+export function inv(term: Term): Term {
+  if (term.op === 'num') return term.n === 0n ? term : num(rational(term.d, term.n));
+  if (term.op === 'mul') return mul(...term.args.map(inv));
+  return term.op === 'inv' ? term.args[0] : { op: 'inv', args: [term] };
+}
+
+export const div = (a: Term, b: Term): Term => mul(a, inv(b));
+export const power = (base: Term, exponent: number): Term => mul(...Array<Term>(exponent).fill(base));
+
+export function mod(a: Term, b: Term): Term {
+  if (b.op === 'num' && b.n === 0n) return b;
+  if (a.op === 'num' && b.op === 'num') return num(remainderOf(valueOf(a), valueOf(b)));
+  return { op: 'mod', args: [a, b] };
+}
+
+export function floor(term: Term): Term {
+  if (term.op === 'num') return num(floorOf(valueOf(term)));
+  return sortOf(term) === 'int' ? term : { op: 'floor', args: [term] };
+}
+
+function connective(op: 'and' | 'or', terms: readonly Term[]): Term {
+  const neutral = op === 'and';
+  const args = new Map<string, Term>();
+  for (const term of flatten(op, terms)) {
+    if (term.op !== 'bool') args.set(keyOf(term), term);
+    else if (term.value !== neutral) return term;
+  }
+  const unique = [...args.values()];
+  if (unique.length <= 1) return unique[0] ?? bool(neutral);
+  if (unique.some((term) => term.op === 'not' && args.has(keyOf(term.args[0])))) return bool(!neutral);
+  return { op, args: unique };
+}
+
+export const all = (terms: readonly Term[]): Term => connective('and', terms);
+export const any = (terms: readonly Term[]): Term => connective('or', terms);
+export const and = (...terms: Term[]): Term => all(terms);
+export const or = (...terms: Term[]): Term => any(terms);
+
+export const not = memoized((term): Term => {
+  switch (term.op) {
+    case 'bool':
+      return bool(!term.value);
+    case 'not':
+      return term.args[0];
+    case 'and':
+      return any(term.args.map(not));
+    case 'or':
+      return all(term.args.map(not));
+    case 'lt':
+      return le(term.args[1], term.args[0]);
+    case 'le':
+      return lt(term.args[1], term.args[0]);
+    default:
+      return { op: 'not', args: [term] };
+  }
+});
+
+export const implies = (premise: Term, conclusion: Term): Term => or(not(premise), conclusion);
+export const iff = (a: Term, b: Term): Term => and(implies(a, b), implies(b, a));
+
+export function ite(condition: Term, a: Term, b: Term): Term {
+  if (condition.op === 'bool') return condition.value ? a : b;
+  if (sameTerm(a, b)) return a;
+  if (sortOf(a) !== 'bool') return { op: 'ite', args: [condition, a, b] };
+  if (a.op === 'bool') return a.value ? or(condition, b) : and(not(condition), b);
+  if (b.op === 'bool') return b.value ? or(not(condition), a) : and(condition, a);
+  return and(implies(condition, a), or(condition, b));
+}
+
+function isLiteral(term: Term, name: string): Term {
+  const test = memoized((part): Term => {
+    if (!sortOf(part).includes(name)) return FALSE;
+    if (sortOf(part).length === 1) return TRUE;
+    if (part.op === 'ite') return ite(part.args[0], test(part.args[1]), test(part.args[2]));
+    return { op: 'eq', args: [part, literal(name)] };
+  });
+  return test(term);
+}
+
+/** Equality at any sort. Between enumerations it becomes tests of the form `variable = literal`. */
+export function eq(a: Term, b: Term): Term {
+  if (sameTerm(a, b)) return TRUE;
+  if (isConstant(a) && isConstant(b)) return FALSE;
+  const sort = sortOf(b);
+  if (sort === 'bool') return ite(b, a, not(a));
+  if (typeof sort === 'object') return any(sort.map((name) => and(isLiteral(a, name), isLiteral(b, name))));
+  return { op: 'eq', args: [a, b] };
+}
+
+export const ne = (a: Term, b: Term): Term => not(eq(a, b));
+
+export function lt(a: Term, b: Term): Term {
+  if (a.op === 'num' && b.op === 'num') return bool(a.n * b.d < b.n * a.d);
+  return sameTerm(a, b) ? FALSE : { op: 'lt', args: [a, b] };
+}
+
+export function le(a: Term, b: Term): Term {
+  if (a.op === 'num' && b.op === 'num') return bool(a.n * b.d <= b.n * a.d);
+  return sameTerm(a, b) ? TRUE : { op: 'le', args: [a, b] };
+}
+
+export const gt = (a: Term, b: Term): Term => lt(b, a);
+export const ge = (a: Term, b: Term): Term => le(b, a);
+export const min = (a: Term, b: Term): Term => ite(le(a, b), a, b);
+export const max = (a: Term, b: Term): Term => ite(le(a, b), b, a);
+
+/** Builds an application of any operator through its constructor. */
+export function apply(op: Application['op'], args: readonly Term[]): Term {
+  const [a, b, c] = args;
+  switch (op) {
+    case 'add':
+      return add(...args);
+    case 'mul':
+      return mul(...args);
+    case 'and':
+    case 'or':
+      return connective(op, args);
+    case 'inv':
+      return inv(a);
+    case 'mod':
+      return mod(a, b);
+    case 'floor':
+      return floor(a);
+    case 'ite':
+      return ite(a, b, c);
+    case 'not':
+      return not(a);
+    case 'eq':
+      return eq(a, b);
+    case 'lt':
+      return lt(a, b);
+    case 'le':
+      return le(a, b);
+  }
+}
+
+/** Every value of a Boolean or enumerated sort. */
+export function valuesOf(sort: Sort): Constant[] | undefined {
+  if (sort === 'bool') return [FALSE, TRUE];
+  return typeof sort === 'object' ? sort.map(literal) : undefined;
+}
+
+export const defaultValue = (sort: Sort): Constant => valuesOf(sort)?.[0] ?? num(0);
