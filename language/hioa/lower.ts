@@ -1,0 +1,116 @@
+// A spec's syntax trees to the model, with every diagnostic that needs no solver.
+import type { AstNode } from 'langium';
+import type { Audit } from '../model/problem.js';
+import { TooLarge } from '../model/polynomial.js';
+import { isError, tidyDiagnostics, type Diagnostic } from '../model/source.js';
+import type * as ast from './generated/ast.js';
+import { lowerBlock, outlineBlock, type Block } from './lowering/blocks.js';
+import { Context, ExpansionLimit, type Definition } from './lowering/context.js';
+import { Designs } from './lowering/designs.js';
+import { collectTopLevel } from './lowering/environment.js';
+import { tryDeclaration } from './lowering/trials.js';
+import { nameSiteOf, type ParsedFile } from './syntax/parse.js';
+import type { Spec } from './workspace.js';
+
+export type { Block, ClaimHeading } from './lowering/blocks.js';
+
+export interface Lowered {
+  /** For the file and its imports. */
+  diagnostics: Diagnostic[];
+  /** Those of the root file. */
+  blocks: Block[];
+  /** What imported files verify. A proof may build on it. */
+  importedBlocks(): Block[];
+  /** The checks of whatever no block uses. */
+  spareAudits(): Audit[];
+  references: ReadonlyMap<AstNode, Definition>;
+}
+
+const literalsByFile = new WeakMap<ParsedFile, string[]>();
+
+function literalsIn(file: ParsedFile): string[] {
+  let literals = literalsByFile.get(file);
+  if (literals) return literals;
+  literalsByFile.set(file, (literals = []));
+  const visit = (node: AstNode): void => {
+    if (node.$type === 'EnumLiteral' || node.$type === 'Mode') literals.push((node as ast.Mode).name);
+    for (const key in node) {
+      const child = (node as unknown as Record<string, unknown>)[key];
+      if (key[0] === '$' || typeof child !== 'object') continue;
+      for (const each of Array.isArray(child) ? (child as unknown[]) : [child])
+        if (typeof each === 'object') visit(each as AstNode);
+    }
+  };
+  file.declarations.forEach(visit);
+  return literals;
+}
+
+/** Runs `work`, or reports that the declaration is too large and gives `fallback`. */
+function withinLimits<T>(context: Context, node: AstNode, fallback: T, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const isTooDeep = error instanceof RangeError;
+    if (!(error instanceof ExpansionLimit || error instanceof TooLarge || isTooDeep)) throw error;
+    const where = error instanceof ExpansionLimit ? error.node : nameSiteOf(node);
+    context.error(
+      where,
+      'limit',
+      isTooDeep ? 'This nests too deeply to be built.' : 'This expands into a model that is too large to build.',
+    );
+    return fallback;
+  }
+}
+
+const blocksIn = (file: ParsedFile): ast.VerifyBlock[] =>
+  file.declarations.filter((node) => node.$type === 'VerifyBlock');
+
+export const declaresParameter = (spec: Spec, name: string): boolean =>
+  spec.files.some(({ declarations }) =>
+    declarations.some((node) => node.$type === 'ParameterDeclaration' && node.names.some((each) => each.name === name)),
+  );
+
+/** `settings` apply to every block, where the spec has such a parameter. */
+export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowered {
+  const { root, files } = spec;
+  const lacksImport = spec.diagnostics.some(({ code }) => code === 'import');
+  const context = new Context(
+    new Set(files.flatMap(literalsIn)),
+    (name) => lacksImport || files.some(({ skippedNames }) => skippedNames.has(name)),
+  );
+  const declarations = files.flatMap((file) => file.declarations);
+  const { result: top, failed } = context.attempt(() => collectTopLevel(context, declarations));
+  const isSound = !failed && !spec.diagnostics.some(isError);
+  const designs = new Designs(context, top);
+  const own = settings.filter(({ target }) => declaresParameter(spec, target.name));
+  const lowerOne = (node: ast.VerifyBlock): Block => {
+    const block = withinLimits(context, node, outlineBlock(node), () => lowerBlock(designs, node, own));
+    return isSound ? block : outlineBlock(node);
+  };
+  const blocks = blocksIn(root).map(lowerOne);
+
+  withinLimits(context, declarations[0], undefined, () => designs.trial.environment.parameters());
+  // Systems come first, since they check the automata in them with real arguments.
+  const ordered = declarations.toSorted(
+    (a, b) => Number(b.$type === 'SystemDeclaration') - Number(a.$type === 'SystemDeclaration'),
+  );
+  const spare = ordered.map((node) =>
+    withinLimits(
+      context,
+      node,
+      () => [],
+      () => tryDeclaration(designs.forTrial(new Map()), node),
+    ),
+  );
+  return {
+    diagnostics: tidyDiagnostics([...spec.diagnostics, ...context.diagnostics]),
+    blocks,
+    importedBlocks: () =>
+      files
+        .filter((file) => file !== root)
+        .flatMap(blocksIn)
+        .map(lowerOne),
+    spareAudits: () => (isSound ? spare.flatMap((audits) => audits()) : []),
+    references: context.references,
+  };
+}

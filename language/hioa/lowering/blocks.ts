@@ -1,0 +1,126 @@
+// One `verify` block.
+import { WELL_DEFINED, type Audit, type Claim, type PossibleClash, type Problem } from '../../model/problem.js';
+import type { Site } from '../../model/source.js';
+import { mapTerms } from '../../model/system.js';
+import type * as ast from '../generated/ast.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import type { Assembly } from './assembly.js';
+import { layered, namesOfParts } from './claim-scope.js';
+import { CLAIM_KINDS, lowerClaim } from './claims.js';
+import type { Design, Designs } from './designs.js';
+import { assume, declareOnce } from './environment.js';
+import { conditionAt, lenient, lowerFormula } from './expressions.js';
+import { applySettings, settingsFor, shapingSettings } from './settings.js';
+import type { Value } from './values.js';
+
+/** What is known of a claim even if it has an error. */
+export interface ClaimHeading {
+  name: string;
+  kind: Claim['kind'];
+  expectViolated: boolean;
+  site: Site;
+}
+
+export interface Block {
+  /** The system and its settings, as written. */
+  title: string;
+  site: Site;
+  /** The claims that the text states. */
+  headings: ClaimHeading[];
+  /** Missing if an error touches the system. A claim with an error of its own is left out of it. */
+  problem?: Problem;
+  /** The checks that must pass before anything in the block is proved. */
+  audits(): Audit[];
+}
+
+const claimsOf = (node: ast.VerifyBlock): ast.Claim[] =>
+  node.entries.filter((entry) => entry.$type !== 'Assumption' && entry.$type !== 'Given');
+
+export function outlineBlock(node: ast.VerifyBlock): Block {
+  const headings = claimsOf(node).map((claim) => ({
+    name: claim.name,
+    kind: CLAIM_KINDS[claim.$type],
+    expectViolated: !!claim.expectation,
+    site: nameSiteOf(claim),
+  }));
+  const settings = node.settings.length > 0 ? ` with ${node.settings.map(textOf).join(', ')}` : '';
+  return { title: textOf(node.system) + settings, site: siteOf(node.system), headings, audits: () => [] };
+}
+
+/** One setting may size the type or give the value of another, so they are gathered until no more become fixed. */
+function designFor(designs: Designs, settings: readonly ast.Setting[], symbolic: ReadonlySet<string>): Design {
+  let fixed = new Map<string, Value>();
+  for (let trial = designs.trial; ; trial = designs.forTrial(fixed)) {
+    const next = shapingSettings(trial.environment.scope, settings, symbolic);
+    if (next.size <= fixed.size) return designs.with(fixed);
+    fixed = next;
+  }
+}
+
+export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSettings: readonly ast.Setting[]): Block {
+  const { context } = designs.trial.environment;
+  const block = outlineBlock(node);
+  const claimNodes = claimsOf(node);
+  const settings = settingsFor(node, outerSettings);
+  const symbolic = new Set(
+    claimNodes.flatMap((claim) => (claim.$type === 'SynthesizeClaim' ? claim.parameters.map(({ name }) => name) : [])),
+  );
+
+  const { result, failed } = context.attempt(() => {
+    const design = designFor(designs, settings, symbolic);
+    const { scope: top } = design.environment;
+    const declared = design.environment.parameters();
+    const assembly = design.assemble(node.system);
+    const scope = { ...top, names: layered(namesOfParts(assembly, [...assembly.translations.keys()]), top.names) };
+    const assumed = assume(
+      scope,
+      declared,
+      node.entries.filter((entry) => entry.$type === 'Assumption'),
+    );
+    const givens = node.entries.flatMap((entry) =>
+      entry.$type === 'Given' ? [{ entry, formula: lowerFormula(scope, entry.condition) }] : [],
+    );
+    return { design, assembly, scope, givens, ...applySettings(top, assumed, settings, symbolic) };
+  });
+  const { design, assembly, scope, givens, parameters, fix } = result;
+  // Without a system every variable would be reported as unknown.
+  if (failed && assembly.translations.size === 0) return block;
+
+  const named = new Map<string, ast.Claim>();
+  const assemblies: Assembly[] = [assembly];
+  const clashes: PossibleClash[] = [];
+  const claims = claimNodes.flatMap((claimNode) => {
+    const specs: Assembly[] = [];
+    const assembleSpec = (spec: ast.SystemExpression): Assembly =>
+      specs[specs.push(design.assemble(spec, 'spec.')) - 1];
+    const attempt = context.attempt(
+      () => (declareOnce(context, named, claimNode), lowerClaim({ scope, assembly, assembleSpec, clashes }, claimNode)),
+    );
+    if (!attempt.failed) assemblies.push(...specs);
+    return attempt.failed ? [] : [attempt.result];
+  });
+  if (failed) return block;
+  if (!claims.some(({ kind }) => kind === 'wellDefined')) {
+    claims.push({ kind: 'wellDefined', name: WELL_DEFINED, expectViolated: false, faults: [], site: block.site });
+  }
+  const given = givens.map(({ entry, formula }) => conditionAt(entry.condition, lenient(formula)));
+  const body = mapTerms(
+    { system: assembly.system, given, faults: givens.flatMap(({ formula }) => formula.faults), claims },
+    fix,
+  );
+  const audits = (): Audit[] => {
+    const components = assemblies.flatMap(({ system }) => system.components);
+    const premises = mapTerms(
+      { components, clashes: [...clashes, ...assemblies.flatMap((each) => each.clashes)] },
+      fix,
+    );
+    const instances = new Set(
+      assemblies.flatMap(({ translations }) => [...translations.keys()].map(({ instance }) => instance)),
+    );
+    return [
+      { checks: 'premises', parameters, ...premises, site: block.site },
+      ...[...instances].map((instance) => design.auditOf(instance)),
+    ];
+  };
+  return { ...block, problem: { parameters, ...body, site: block.site }, audits };
+}

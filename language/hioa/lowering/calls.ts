@@ -1,0 +1,141 @@
+// Calls of built-in and declared functions. A declared function is expanded in place.
+import type { Fault } from '../../model/system.js';
+import { not } from '../../model/term.js';
+import type * as ast from '../generated/ast.js';
+import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { declarationsOf } from './binders.js';
+import { lowerExpression, lowerFormula, operandOf } from './expressions.js';
+import { lowerDeadline, readMember } from './lookup.js';
+import { absolute, extremum, faultAt } from './operators.js';
+import { bind, single, topScope, type Family, type Scope } from './scope.js';
+import { lowerAs, lowerType } from './types.js';
+import { BROKEN, type Value } from './values.js';
+
+const BUILT_IN = ['min', 'max', 'abs', 'first', 'last'] as const;
+
+export function lowerCall(scope: Scope, node: ast.Call): Value {
+  const { context } = scope.globals;
+  const { callee } = node;
+  if (callee.$type === 'Qualified' && /^(first|last)$/.test(callee.name)) {
+    context.error(node, 'type/call', `Write \`${callee.name}(${textOf(callee.owner)}.T)\` for the task \`T\`.`);
+    return BROKEN;
+  }
+  if (callee.$type !== 'Reference') {
+    context.error(
+      node,
+      'type/call',
+      `\`${textOf(callee)}\` is not a function. For a product, write \`*\` before the bracket.`,
+    );
+    return BROKEN;
+  }
+  const declaration = scope.names.find('function', callee.name);
+  if (declaration) {
+    context.references.set(callee, { kind: 'function', name: callee.name, node: declaration });
+    return expandCall(scope, node, declaration);
+  }
+  const name = BUILT_IN.find((each) => each === callee.name);
+  if (name) return lowerBuiltIn(scope, node, name);
+  if (scope.names.find('value', callee.name)) {
+    context.error(
+      node,
+      'type/call',
+      `\`${callee.name}\` is not a function. Write \`${callee.name}[i]\` for an index, or \`*\` for a product.`,
+    );
+  } else
+    context.unknownName(nameSiteOf(callee), callee.name, 'function', [...scope.names.list('function'), ...BUILT_IN]);
+  return BROKEN;
+}
+
+function lowerBuiltIn(scope: Scope, node: ast.Call, name: (typeof BUILT_IN)[number]): Value {
+  const { context } = scope.globals;
+  const takesSeveral = name === 'min' || name === 'max';
+  if (takesSeveral ? node.arguments.length === 0 : node.arguments.length !== 1) {
+    context.error(node, 'type/call', `\`${name}\` takes ${takesSeveral ? 'one or more arguments' : 'one argument'}.`);
+    return BROKEN;
+  }
+  if (takesSeveral)
+    return extremum(
+      context,
+      name,
+      node.arguments.map((argument) => operandOf(scope, argument)),
+    );
+  return name === 'abs'
+    ? absolute(context, operandOf(scope, node.arguments[0]))
+    : lowerDeadline(scope, node.arguments[0], name);
+}
+
+/** The argument for a binder such as `px[i: Vehicle]: real` is the name of a family. */
+function familyArgument(scope: Scope, node: ast.Expression): Family | undefined {
+  const family = node.$type === 'Reference' ? scope.names.find('value', node.name) : undefined;
+  if (!family || family.arity === 0 || family.ambiguous)
+    return void scope.globals.context.error(node, 'type/mismatch', "Expected a family's name.");
+  const members = [...family.members].map(
+    ([key, member]) => [key, { indices: member.indices, value: readMember(scope, member) }] as const,
+  );
+  return { ...family, members: new Map(members) };
+}
+
+/**
+ * Binds the arguments of a function, automaton or system in a scope that sees only the top level. The faults are
+ * those of the arguments, their types, and the `where` among the binders.
+ */
+export function bindArguments(
+  caller: Scope,
+  call: ast.Call | ast.Instance,
+  callee: ast.FunctionDeclaration | ast.Automaton | ast.SystemDeclaration,
+): { scope: Scope; values: Value[]; faults: Fault[] } | undefined {
+  const declarations = declarationsOf(caller, callee.binders);
+  if (declarations.length !== call.arguments.length) {
+    const count = `${declarations.length} argument${declarations.length === 1 ? '' : 's'}`;
+    return void caller.globals.context.error(
+      call,
+      'type/call',
+      `\`${callee.name}\` takes ${count}, but ${call.arguments.length} are given.`,
+    );
+  }
+  let scope = topScope(caller.globals);
+  const values: Value[] = [];
+  for (const [index, { definition, indices, type }] of declarations.entries()) {
+    if (indices) {
+      const family = familyArgument(caller, call.arguments[index]);
+      if (!family) return undefined;
+      scope = bind(scope, { ...family, definition });
+    } else {
+      values.push(lowerAs(caller, call.arguments[index], lowerType(scope, type)));
+      scope = bind(scope, single(definition, values.at(-1)!));
+    }
+  }
+  const faults = values.flatMap((value) => value.faults);
+  if (callee.binders?.condition) {
+    const where = lowerFormula(scope, callee.binders.condition);
+    faults.push(
+      ...where.faults,
+      ...faultAt(call, not(where.term), `does not meet \`${textOf(callee.binders.condition)}\``),
+    );
+  }
+  return { scope, values, faults };
+}
+
+export function lowerFunctionBody(scope: Scope, declaration: ast.FunctionDeclaration): Value {
+  const { calls, context } = scope.globals;
+  context.visited.add(declaration);
+  calls.add(declaration);
+  try {
+    return declaration.type
+      ? lowerAs(scope, declaration.value, lowerType(scope, declaration.type))
+      : lowerExpression(scope, declaration.value);
+  } finally {
+    calls.delete(declaration);
+  }
+}
+
+function expandCall(caller: Scope, node: ast.Call, declaration: ast.FunctionDeclaration): Value {
+  if (caller.globals.calls.has(declaration)) {
+    caller.globals.context.error(node, 'name/cycle', `\`${declaration.name}\` is defined in terms of itself.`);
+    return BROKEN;
+  }
+  const bound = bindArguments(caller, node, declaration);
+  if (!bound) return BROKEN;
+  const value = lowerFunctionBody(bound.scope, declaration);
+  return { ...value, faults: [...bound.faults, ...value.faults] };
+}

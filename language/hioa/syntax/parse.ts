@@ -1,0 +1,128 @@
+// Text to syntax tree. Broken text gives the tree of everything around the errors.
+import { AstUtils, GrammarUtils, type AstNode } from 'langium';
+import type { Diagnostic, Site } from '../../model/source.js';
+import type { Declaration, Setting, SourceFile } from '../generated/ast.js';
+import { KEYWORDS, parseTokens, type ParseFailure } from './grammar-parser.js';
+import { brokenStretch, splitDeclarations, unclosedBrace } from './outline.js';
+import { scan, type Token } from './scanner.js';
+import { explainFailure } from './syntax-messages.js';
+
+export interface ParsedFile {
+  file: string;
+  text: string;
+  declarations: Declaration[];
+  diagnostics: Diagnostic[];
+  /** The names in text that was left out. Their uses elsewhere are not reported as unknown. */
+  skippedNames: Set<string>;
+  documentation: ReadonlyMap<number, string>;
+}
+
+const MOST_ERRORS_PER_DECLARATION = 20;
+const MOST_ERRORS = 100;
+
+const owners = new WeakMap<AstNode, ParsedFile>();
+
+export const fileOf = (node: AstNode): ParsedFile => owners.get(AstUtils.findRootNode(node))!;
+
+const sites = new WeakMap<AstNode, Site>();
+
+export function siteOf(node: AstNode): Site {
+  let site = sites.get(node);
+  if (!site) sites.set(node, (site = { file: fileOf(node).file, ...node.$cstNode!.range }));
+  return site;
+}
+
+/** Where a node's name stands, or its first word if it has none. */
+export function nameSiteOf(node: AstNode, property = 'name'): Site {
+  const name = GrammarUtils.findNodeForProperty(node.$cstNode, property);
+  if (name) return { file: fileOf(node).file, ...name.range };
+  const site = siteOf(node);
+  const length = /^\S*/.exec(node.$cstNode!.text)![0].length;
+  return { ...site, end: { line: site.start.line, character: site.start.character + length } };
+}
+
+/** A node's text on one line, without comments. */
+export const textOf = (node: AstNode): string => node.$cstNode!.text.replace(/(?:\s|\/\/.*|\/\*[^]*?\*\/)+/g, ' ');
+
+export const documentationOf = (node: AstNode): string | undefined =>
+  fileOf(node).documentation.get(node.$cstNode!.offset);
+
+const isFailure = (result: AstNode | ParseFailure): result is ParseFailure => !('$type' in result);
+
+function report(parsed: ParsedFile, { token, message }: { token: Token; message: string }): void {
+  if (parsed.diagnostics.length >= MOST_ERRORS) return;
+  const end = { line: token.start.line, character: token.start.character + token.image.length };
+  parsed.diagnostics.push({
+    severity: 'error',
+    code: 'syntax',
+    message,
+    site: { file: parsed.file, start: token.start, end },
+  });
+}
+
+function parseWithRecovery(parsed: ParsedFile, chunk: Token[]): SourceFile | undefined {
+  let tokens = chunk;
+  const skip = (from: number, to: number): void => {
+    for (const { image } of tokens.slice(from, to)) parsed.skippedNames.add(image.normalize('NFC'));
+    tokens = tokens.toSpliced(from, to - from);
+  };
+  for (let errors = 0; errors < MOST_ERRORS_PER_DECLARATION && parsed.diagnostics.length < MOST_ERRORS; errors++) {
+    const result = parseTokens<SourceFile>(parsed.text, tokens);
+    if (!isFailure(result)) return result;
+    const brace = result.at === tokens.length && result.expected.join() === '}' ? unclosedBrace(tokens) : undefined;
+    if (brace) {
+      if (errors === 0) report(parsed, { token: brace, message: 'This `{` has no matching `}`.' });
+      tokens = [...tokens, { ...tokens.at(-1)!, kind: '}' }];
+      continue;
+    }
+    // The scanner has explained stray characters, and an earlier repair may have left a brace over.
+    const isAftermath = errors > 0 && (tokens[result.at]?.kind ?? '}') === '}' && result.expected.length === 0;
+    if (tokens[result.at]?.kind !== '?' && !isAftermath) report(parsed, explainFailure(result, tokens));
+    const { from, to } = brokenStretch(tokens, result.at);
+    skip(from, to);
+  }
+  skip(0, tokens.length);
+  return undefined;
+}
+
+function scanFile(file: string, text: string): { parsed: ParsedFile; tokens: Token[] } {
+  const { tokens, mistakes, documentation } = scan(text, KEYWORDS);
+  const parsed: ParsedFile = { file, text, declarations: [], diagnostics: [], skippedNames: new Set(), documentation };
+  for (const mistake of mistakes) report(parsed, mistake);
+  return { parsed, tokens };
+}
+
+/** Prefix operators and `if` nest without brackets, so the scanner's limit does not cover them. */
+function parseUnlessTooDeep(parsed: ParsedFile, chunk: Token[]): SourceFile | undefined {
+  try {
+    return parseWithRecovery(parsed, chunk);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    report(parsed, { token: chunk[0], message: 'This declaration nests too deeply to be read.' });
+    return undefined;
+  }
+}
+
+export function parseFile(file: string, text: string): ParsedFile {
+  const { parsed, tokens } = scanFile(file, text);
+  for (const chunk of splitDeclarations(tokens)) {
+    const root = parseUnlessTooDeep(parsed, chunk);
+    if (!root) continue;
+    owners.set(root, parsed);
+    parsed.declarations.push(...root.declarations);
+  }
+  return parsed;
+}
+
+/** Reads `p = value` as given on the command line. `file` names it in messages. */
+export function parseSetting(file: string, text: string): Setting | Diagnostic {
+  const { parsed, tokens } = scanFile(file, text);
+  if (parsed.diagnostics.length > 0) return parsed.diagnostics[0];
+  const result = parseTokens<Setting>(text, tokens, 'Setting');
+  if (isFailure(result)) {
+    const start = tokens[result.at]?.start ?? { line: 0, character: text.length };
+    return { severity: 'error', code: 'syntax', message: 'Expected `name=value`.', site: { file, start, end: start } };
+  }
+  owners.set(result, parsed);
+  return result;
+}

@@ -1,0 +1,74 @@
+// The files that a spec is made of: parsing each once, and following imports.
+import { dirname, resolve } from 'node:path';
+import type { Diagnostic } from '../model/source.js';
+import { nameSiteOf, parseFile, type ParsedFile } from './syntax/parse.js';
+
+/** Gives a file's text, or throws an error whose message says why it cannot. */
+export type ReadFile = (file: string) => string;
+
+export interface Spec {
+  root: ParsedFile;
+  /** The root and all that it imports, imported files first. */
+  files: ParsedFile[];
+  /** Also holds the imports that could not be read. */
+  paths: Set<string>;
+  /** Errors in the text or the imports of any of the files. */
+  diagnostics: Diagnostic[];
+}
+
+export class Workspace {
+  private readonly parsed = new Map<string, ParsedFile>();
+
+  /** `identify` maps the paths of one file, such as links, to one name. */
+  constructor(
+    private readonly read: ReadFile,
+    private readonly identify: (file: string) => string = (file) => file,
+  ) {}
+
+  load(file: string): Spec {
+    const files: ParsedFile[] = [];
+    const diagnostics: Diagnostic[] = [];
+    const paths = new Set([file]);
+    const seen = new Set([this.identify(file)]);
+    const visit = (current: ParsedFile): ParsedFile => {
+      diagnostics.push(...current.diagnostics);
+      for (const declaration of current.declarations) {
+        if (declaration.$type !== 'Import') continue;
+        const path = resolve(dirname(current.file), declaration.path.replaceAll('\\', '/'));
+        paths.add(path);
+        if (seen.has(this.identify(path))) continue;
+        const imported = this.tryToParse(path);
+        if (typeof imported === 'string') {
+          const message = `Cannot import "${declaration.path}": ${imported}.`;
+          diagnostics.push({ severity: 'error', code: 'import', message, site: nameSiteOf(declaration, 'path') });
+          continue;
+        }
+        seen.add(this.identify(path));
+        visit(imported);
+      }
+      files.push(current);
+      return current;
+    };
+    return { root: visit(this.parse(file, this.read(file))), files, paths, diagnostics };
+  }
+
+  forget(file: string): void {
+    this.parsed.delete(file);
+  }
+
+  private tryToParse(file: string): ParsedFile | string {
+    let text: string;
+    try {
+      text = this.read(file);
+    } catch (error) {
+      return (error as Error).message;
+    }
+    return this.parse(file, text);
+  }
+
+  private parse(file: string, text: string): ParsedFile {
+    let parsed = this.parsed.get(file);
+    if (parsed?.text !== text) this.parsed.set(file, (parsed = parseFile(file, text)));
+    return parsed;
+  }
+}
