@@ -1,0 +1,305 @@
+// A non-empty convex polyhedron with rational coordinates, not necessarily closed. The empty set is `undefined`.
+// In every row, column 0 is the constant term or a point's divisor, and dimension `d` is column `d`, from 1.
+import type { Endpoint, Interval } from '../../../language/model/interval.js';
+import { rational } from '../../../language/model/rational.js';
+import { bitsWhere, countCommon, hasBit, isSubset, type Bits } from './bits.js';
+import { addConstraints, addGenerators, coneSpannedBy, wholeSpace, type Cone, type Side } from './cone.js';
+import { strictRowsFor } from './faces.js';
+import { bigEntries, dot, negated, padded, rowOf, unitRow, withZeroAt, type Row } from './row.js';
+
+/** `row . (1, x)` is zero, at least zero, or above zero. */
+export interface Constraint {
+  readonly row: Row;
+  readonly relation: '=' | '>=' | '>';
+}
+
+/** The value `(row . (1, x)) / divisor`, with a positive divisor. */
+export interface Affine {
+  readonly row: readonly bigint[];
+  readonly divisor: bigint;
+}
+
+/** A strict inequality that holds weakly on the closure, and the rays and points of the face that it removes. */
+interface Cut {
+  readonly row: Row;
+  readonly face: Bits;
+}
+
+const isPoint = (row: Row): boolean => row[0] > 0;
+
+export class Polyhedron {
+  private cachedBox?: number[];
+
+  private constructor(
+    readonly cone: Cone,
+    private readonly cuts: readonly Cut[],
+  ) {}
+
+  static universe(dimension: number): Polyhedron {
+    return new Polyhedron(
+      addConstraints(wholeSpace(dimension + 1), { twoWay: [], oneWay: [unitRow(dimension + 1, 0)] }),
+      [],
+    );
+  }
+
+  private static cut(cone: Cone, strictRows: readonly Row[]): Polyhedron | undefined {
+    const rays = cone.generators.oneWay;
+    if (!rays.some(isPoint)) return undefined;
+    let cuts: Cut[] = [];
+    for (const row of strictRows) {
+      const face = bitsWhere(rays.length, (index) => dot(row, rays[index]) === 0);
+      if (countCommon(face, face) === rays.length) return undefined;
+      if (
+        !rays.some((ray, index) => isPoint(ray) && hasBit(face, index)) ||
+        cuts.some((cut) => isSubset(face, cut.face))
+      )
+        continue;
+      cuts = [...cuts.filter((cut) => !isSubset(cut.face, face)), { row, face }];
+    }
+    return new Polyhedron(cone, cuts);
+  }
+
+  /** `missing` are sets of `sources`, which generate `cone` together with its lines. */
+  private static without(cone: Cone, sources: readonly Row[], missing: readonly Bits[]): Polyhedron {
+    return missing.length === 0
+      ? new Polyhedron(cone, [])
+      : Polyhedron.cut(cone, strictRowsFor(cone, sources, missing))!;
+  }
+
+  get dimension(): number {
+    return this.cone.size - 1;
+  }
+
+  get isClosed(): boolean {
+    return this.cuts.length === 0;
+  }
+
+  get isBounded(): boolean {
+    return this.cone.generators.twoWay.length === 0 && this.cone.generators.oneWay.every(isPoint);
+  }
+
+  /** A description without redundancy. */
+  get constraints(): Constraint[] {
+    const { constraints, tight, generators } = this.cone;
+    const hasPoint = (face: Bits): boolean =>
+      generators.oneWay.some((ray, index) => isPoint(ray) && hasBit(face, index));
+    const facetCuts = new Set<Cut>();
+    const facets = constraints.oneWay.flatMap((row, index): Constraint[] => {
+      const cut = this.cuts.find(({ face }) => isSubset(tight[index], face));
+      if (!hasPoint(tight[index])) return [];
+      if (cut) facetCuts.add(cut);
+      return [{ row, relation: cut ? '>' : '>=' }];
+    });
+    const corners = this.cuts
+      .filter((cut) => !facetCuts.has(cut))
+      .map(({ row }): Constraint => ({ row, relation: '>' }));
+    return [...constraints.twoWay.map((row): Constraint => ({ row, relation: '=' })), ...facets, ...corners];
+  }
+
+  closure(): Polyhedron {
+    return this.isClosed ? this : new Polyhedron(this.cone, []);
+  }
+
+  /** Rows may be shorter than the polyhedron's. */
+  constrain(constraints: readonly Constraint[]): Polyhedron | undefined {
+    if (constraints.length === 0) return this;
+    const side = { twoWay: [] as Row[], oneWay: [] as Row[] };
+    const strict: Row[] = [];
+    for (const { row: short, relation } of constraints) {
+      const row = padded(short, this.cone.size);
+      (relation === '=' ? side.twoWay : side.oneWay).push(row);
+      if (relation === '>') strict.push(row);
+    }
+    const cone = addConstraints(this.cone, side);
+    return cone === this.cone && strict.length === 0
+      ? this
+      : Polyhedron.cut(cone, [...this.cuts.map(({ row }) => row), ...strict]);
+  }
+
+  intersect(other: Polyhedron): Polyhedron | undefined {
+    return this.mayMeet(other) ? this.constrain(other.constraints) : undefined;
+  }
+
+  /** Whether every point meets the constraint. */
+  satisfies({ row, relation }: Constraint): boolean {
+    const { twoWay: lines, oneWay: rays } = this.cone.generators;
+    for (const line of lines) if (dot(row, line) !== 0) return false;
+    let touches = false;
+    for (const ray of rays) {
+      const product = dot(row, ray);
+      if (product < 0 || (relation === '=' && product > 0)) return false;
+      touches ||= product === 0 && isPoint(ray);
+    }
+    return relation !== '>' || !touches || this.lacks(bitsWhere(rays.length, (index) => dot(row, rays[index]) === 0));
+  }
+
+  private lacks(face: Bits): boolean {
+    return this.cuts.some((cut) => isSubset(face, cut.face));
+  }
+
+  contains(other: Polyhedron): boolean {
+    const [outer, inner] = [this.box, other.box];
+    for (let index = 0; index < outer.length; index++) if (clearlyAbove(inner[index], outer[index])) return false;
+    const { twoWay, oneWay } = this.cone.constraints;
+    return (
+      twoWay.every((row) => other.satisfies({ row, relation: '=' })) &&
+      oneWay.every((row) => other.satisfies({ row, relation: '>=' })) &&
+      this.cuts.every(({ row }) => other.satisfies({ row, relation: '>' }))
+    );
+  }
+
+  /** False only if the closures are apart. */
+  mayMeet(other: Polyhedron): boolean {
+    const [a, b] = [this.box, other.box];
+    for (let index = 0; index < a.length; index++) if (clearlyAbove(-a[index ^ 1], b[index])) return false;
+    return true;
+  }
+
+  /** For each dimension, about its greatest value and its negated least value. It only ever speeds up a refusal. */
+  private get box(): number[] {
+    if (this.cachedBox) return this.cachedBox;
+    const { twoWay: lines, oneWay: rays } = this.cone.generators;
+    const box: number[] = [];
+    for (let column = 1; column < this.cone.size; column++) {
+      let high = -Infinity;
+      let low = Infinity;
+      for (const line of lines) if (line[column]) [low, high] = [-Infinity, Infinity];
+      for (const ray of rays) {
+        const [entry, divisor] = [Number(ray[column]), Number(ray[0])];
+        if (divisor === 0 && entry === 0) continue;
+        const value = Number.isFinite(entry) && Number.isFinite(divisor) ? entry / divisor : NaN;
+        high = Math.max(high, value);
+        low = Math.min(low, value);
+      }
+      box.push(high, -low);
+    }
+    return (this.cachedBox = box);
+  }
+
+  /** Adds unconstrained dimensions at the end. */
+  extend(count: number): Polyhedron {
+    if (count === 0) return this;
+    const { size: before, constraints, generators, tight } = this.cone;
+    const size = before + count;
+    const widen = ({ twoWay, oneWay }: Side): Side => ({
+      twoWay: twoWay.map((row) => padded(row, size)),
+      oneWay: oneWay.map((row) => padded(row, size)),
+    });
+    const wide = widen(generators);
+    const lines = [...wide.twoWay, ...Array.from({ length: count }, (_, index) => unitRow(size, before + index))];
+    const cone = { size, constraints: widen(constraints), generators: { twoWay: lines, oneWay: wide.oneWay }, tight };
+    return new Polyhedron(
+      cone,
+      this.cuts.map(({ row, face }) => ({ row: padded(row, size), face })),
+    );
+  }
+
+  /** Lets the dimensions take any value. */
+  forget(dimensions: readonly number[]): Polyhedron {
+    const { size, constraints, generators } = this.cone;
+    const bound = dimensions.filter(
+      (column) => constraints.twoWay.some((row) => row[column]) || constraints.oneWay.some((row) => row[column]),
+    );
+    if (bound.length === 0) return this;
+    const cone = addGenerators(this.cone, { twoWay: bound.map((column) => unitRow(size, column)), oneWay: [] });
+    return Polyhedron.without(
+      cone,
+      generators.oneWay,
+      this.cuts.map(({ face }) => face),
+    );
+  }
+
+  /** The image under a map that gives each new dimension as an affine function of the old ones. */
+  image(coordinates: readonly Affine[]): Polyhedron {
+    const scale = coordinates.reduce(
+      (product, { divisor }) => (product % divisor === 0n ? product : product * divisor),
+      1n,
+    );
+    const map = (generator: Row): Row =>
+      rowOf([
+        scale * BigInt(generator[0]),
+        ...coordinates.map(({ row, divisor }) => (scale / divisor) * BigInt(dot(row, generator))),
+      ]);
+    const generators = { twoWay: this.cone.generators.twoWay.map(map), oneWay: this.cone.generators.oneWay.map(map) };
+    return Polyhedron.without(
+      coneSpannedBy(coordinates.length + 1, generators),
+      generators.oneWay,
+      this.cuts.map(({ face }) => face),
+    );
+  }
+
+  /** Keeps these dimensions, in this order. */
+  project(dimensions: readonly number[]): Polyhedron {
+    return this.image(dimensions.map((column) => ({ row: bigEntries(unitRow(column + 1, column)), divisor: 1n })));
+  }
+
+  /**
+   * The points `p + t * r`, for `p` here and `r` in `rates`. With `positive`, `t > 0`. Otherwise `t >= 0`, which is a
+   * polyhedron only for closed and bounded rates.
+   */
+  elapse(rates: Polyhedron, positive: boolean): Polyhedron {
+    const own = this.cone.generators.oneWay;
+    const { twoWay: lines, oneWay: directions } = rates.cone.generators;
+    const rays = directions.map((row) => withZeroAt(row, 0));
+    const cone = addGenerators(this.cone, { twoWay: lines, oneWay: rays });
+    if (!positive && this.isClosed) return cone === this.cone ? this : new Polyhedron(cone, []);
+    const sources = [...own, ...rays];
+    const set = (ofOwn: (index: number) => boolean, ofRates: (index: number) => boolean): Bits =>
+      bitsWhere(sources.length, (index) => (index < own.length ? ofOwn(index) : ofRates(index - own.length)));
+    const missing = this.cuts.map(({ face }) =>
+      set(
+        (index) => hasBit(face, index),
+        () => true,
+      ),
+    );
+    if (positive) {
+      const noDelay = bitsWhere(directions.length, (index) => !isPoint(directions[index]));
+      for (const face of [noDelay, ...rates.cuts.map((cut) => cut.face)])
+        missing.push(
+          set(
+            () => true,
+            (index) => hasBit(face, index),
+          ),
+        );
+    }
+    return Polyhedron.without(cone, sources, missing);
+  }
+
+  /** The least closed polyhedron that holds both. */
+  closedHull(other: Polyhedron): Polyhedron {
+    return new Polyhedron(addGenerators(this.cone, other.cone.generators), []);
+  }
+
+  /** The values that an affine function takes. */
+  rangeOf({ row, divisor }: Affine): Interval {
+    const { twoWay: lines, oneWay: rays } = this.cone.generators;
+    if (lines.some((line) => dot(row, line) !== 0)) return {};
+    const end = (direction: number): Endpoint | undefined => {
+      const products = rays.map((ray) => BigInt(dot(row, ray)));
+      if (rays.some((ray, index) => !isPoint(ray) && products[index] * BigInt(direction) > 0n)) return undefined;
+      const values = rays.map((ray, index) =>
+        isPoint(ray) ? rational(products[index], BigInt(ray[0]) * divisor) : undefined,
+      );
+      const value = values.reduce((best, each) =>
+        each && (!best || each.compare(best) * direction > 0) ? each : best,
+      )!;
+      return {
+        value,
+        attained: !this.lacks(
+          bitsWhere(rays.length, (index) => values[index]?.equals(value) ?? products[index] === 0n),
+        ),
+      };
+    };
+    return { min: end(-1), max: end(1) };
+  }
+}
+
+/** Allows for rounding, and is false if either side could not be computed. */
+const clearlyAbove = (a: number, b: number): boolean =>
+  a > b && (a === Infinity || a - b > 1e-9 * Math.abs(a) + 1e-300);
+
+/** The one or two constraints whose union is the complement. */
+export function complementOf({ row, relation }: Constraint): Constraint[] {
+  const opposite: Constraint = { row: negated(row), relation: relation === '>' ? '>=' : '>' };
+  return relation === '=' ? [opposite, { row, relation: '>' }] : [opposite];
+}
