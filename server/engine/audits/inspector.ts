@@ -1,0 +1,78 @@
+// Asks whether something can go wrong under the assumptions, and words the values for which it does.
+import { eliminate } from '../../../language/model/elimination.js';
+import type { Diagnostic } from '../../../language/model/source.js';
+import type { Observable } from '../../../language/model/system.js';
+import { FALSE, not, type Term, type Variable } from '../../../language/model/term.js';
+import { variablesIn, type Valuation } from '../../../language/model/traversal.js';
+import type { Budget } from '../budget.js';
+import { stateOf, stateText } from '../execution/trace.js';
+import type { Prover } from '../smt/prover.js';
+import { solveRationally } from '../smt/rounding.js';
+
+export interface Suspicion {
+  /** Says what must not happen, for exports. */
+  title: string;
+  /** Where it would happen. */
+  context: readonly Term[];
+  /** What would go wrong. Its variables are the ones shown. */
+  trouble: readonly Term[];
+  /** With this, it only goes wrong if no values of the unknowns meet the formula. */
+  unless?: { unknowns: readonly Variable[]; formula: Term };
+}
+
+export type Inspection =
+  { status: 'fine' | 'undecided' } | { status: 'found'; values: Valuation; read: ReadonlySet<string> };
+
+const LONGEST_CHECK = 10_000;
+const MOST_SHOWN = 10;
+
+export class Inspector {
+  readonly diagnostics: Diagnostic[] = [];
+
+  constructor(
+    readonly prover: Prover,
+    private readonly budget: Budget,
+  ) {}
+
+  async inspect({ title, context, trouble, unless }: Suspicion, milliseconds = LONGEST_CHECK): Promise<Inspection> {
+    const { prover } = this;
+    const budget = this.budget.atMost(milliseconds);
+    const { result: excuse, remaining } = unless
+      ? eliminate(unless.unknowns, unless.formula)
+      : { result: FALSE, remaining: [] };
+    const read = new Set(variablesIn([...trouble, unless?.formula ?? FALSE]).keys());
+    const formulas = [...trouble, not(excuse), ...context];
+    const quick =
+      remaining.length === 0 && !prover.options.onDecided ? prover.solveQuickly(formulas, budget) : undefined;
+    if (quick?.status === 'unsat') return { status: 'fine' };
+    if (quick?.status === 'sat') return { status: 'found', values: quick.values, read };
+    const outcome = await prover.proveSome(
+      remaining,
+      { title, facts: trouble, hypotheses: context.map((holds) => ({ holds })), goal: excuse },
+      budget,
+    );
+    if (outcome.status !== 'invalid') return { status: outcome.status === 'valid' ? 'fine' : 'undecided' };
+    const round = remaining.length === 0 ? await solveRationally(prover, formulas, budget) : undefined;
+    return { status: 'found', values: round?.status === 'sat' ? round.values : outcome.values, read };
+  }
+
+  /** Whether the formulas are known to have no solution. */
+  async isImpossible(formulas: readonly Term[]): Promise<boolean> {
+    return (await this.prover.solve(formulas, this.budget.atMost(1000))).status === 'unsat';
+  }
+
+  /** Such as ` For example: x = 1, limit = 0.` Only what the trouble reads is shown. */
+  witness({ values, read }: Inspection & { status: 'found' }, observables: readonly Observable[]): string {
+    const isRead = ({ name, value, none, inf }: Observable): boolean =>
+      name !== '' && [...variablesIn([value, none, inf]).keys()].some((each) => read.has(each));
+    const shown = [
+      ...observables.filter(({ name }) => !/^(first|last)\(/.test(name)),
+      ...this.prover.parameters.observables,
+    ].filter(isRead);
+    return shown.length === 0 ? '' : ` For example: ${stateText(stateOf(shown.slice(0, MOST_SHOWN), values))}.`;
+  }
+
+  report(diagnostic: Omit<Diagnostic, 'severity'>, severity: Diagnostic['severity'] = 'error'): void {
+    this.diagnostics.push({ severity, ...diagnostic });
+  }
+}

@@ -1,0 +1,82 @@
+// What every proof takes for granted: the assumptions have a solution, task bounds are in order, and no action has
+// two owners.
+import type { Audit } from '../../../language/model/problem.js';
+import { noFault, type Task } from '../../../language/model/system.js';
+import { and, FALSE, le, not, num, or, type Term } from '../../../language/model/term.js';
+import { printTerm } from '../../../language/model/printing.js';
+import { defaultsFor, evaluate, holdsIn, variablesIn, type Valuation } from '../../../language/model/traversal.js';
+import type { Budget } from '../budget.js';
+import type { Inspector } from './inspector.js';
+
+export async function checkAssumptions(
+  inspector: Inspector,
+  { site, parameters }: Audit,
+  budget: Budget,
+): Promise<'solvable' | 'vacuous' | 'undecided'> {
+  const { prover } = inspector;
+  if (prover.solveQuickly([], budget).status === 'sat') return 'solvable';
+  const outcome = await prover.prove({ title: '', facts: [], hypotheses: [], goal: FALSE }, budget);
+  if (outcome.status !== 'valid') return outcome.status === 'invalid' ? 'solvable' : 'undecided';
+  const culprits = outcome.assumptions.length > 0 ? outcome.assumptions : parameters.assumptions;
+  const listed = culprits.map(({ text }) => `\`${text}\``).join(', ');
+  const problem =
+    culprits.length === 1 ? `No parameter values meet ${listed} here.` : `No parameter values meet all of ${listed}.`;
+  const related = culprits.map(({ text, site: own }) => ({
+    message: `\`${text}\` is part of the contradiction.`,
+    site: own,
+  }));
+  inspector.report({
+    code: 'vacuous/assumptions',
+    site,
+    related,
+    message: `${problem} Every claim would hold of nothing, so none is proved.`,
+  });
+  return 'vacuous';
+}
+
+function boundsText({ lower, upper, never, unbounded }: Task, solution: Valuation): string {
+  const values = new Map([...defaultsFor(variablesIn([lower, upper, never, unbounded]).values()), ...solution]);
+  const show = (bound: Term, isInfinite: Term): string =>
+    holdsIn(isInfinite, values) ? 'inf' : printTerm(evaluate(bound, values));
+  return `[${show(lower, never)}, ${show(upper, unbounded)}]`;
+}
+
+/** Returns what could not be decided. */
+export async function checkPremises(
+  inspector: Inspector,
+  { components, clashes, parameters }: Audit,
+): Promise<string[]> {
+  const undecided: string[] = [];
+  for (const component of components) {
+    for (const task of component.tasks) {
+      const { name, lower, upper, never, unbounded, site } = task;
+      const inOrder = and(or(never, le(num(0), lower)), or(unbounded, and(not(never), le(lower, upper))));
+      // A division by zero in a bound is for `wellDefined` to report.
+      const context = [noFault([...parameters.faults, ...component.faults])];
+      const inspection = await inspector.inspect({
+        title: `the bounds of the task ${name} are in order`,
+        context,
+        trouble: [not(inOrder)],
+      });
+      if (inspection.status === 'undecided') undecided.push(`the bounds of the task \`${name}\` are in order`);
+      if (inspection.status !== 'found') continue;
+      const message =
+        `The bounds of task \`${name}\` can be ${boundsText(task, inspection.values)}, but \`0 <= lo <= hi\` is needed. ` +
+        `Otherwise time stops before the task may fire, and any claim holds.${inspector.witness(inspection, [])}`;
+      inspector.report({ code: 'mmt/bounds', site, message });
+    }
+  }
+  for (const { when, code, message, site, other, arguments: observables } of clashes) {
+    const inspection = await inspector.inspect({
+      title: 'two declarations share no action',
+      context: [],
+      trouble: [when],
+    });
+    if (inspection.status === 'undecided') undecided.push('two declarations of an action share no instance');
+    if (inspection.status !== 'found') continue;
+    const text = message + inspector.witness(inspection, observables);
+    inspector.report({ code, site, message: text, related: [other] });
+    inspector.report({ code, site: other.site, message: text, related: [{ message: 'The other declaration.', site }] });
+  }
+  return undecided;
+}

@@ -1,0 +1,95 @@
+// An execution in the user's words.
+import { printTerm } from '../../../language/model/printing.js';
+import { formatRational } from '../../../language/model/rational.js';
+import type { Observable } from '../../../language/model/system.js';
+import { defaultValue, isConstant, isTrue, NOW, variable, type Term } from '../../../language/model/term.js';
+import { binding, substitute, substituting, type Valuation } from '../../../language/model/traversal.js';
+import { normalize } from '../../../language/model/polynomial.js';
+import type { Model } from '../model.js';
+import type { State, Trace, TraceStep } from '../results.js';
+import { ELAPSED } from './curves.js';
+import { curvesOf, type Execution } from './replay.js';
+import type { Delay, Jump } from './witness.js';
+
+function show({ value, none, inf }: Observable, read: (term: Term) => Term): string {
+  return isTrue(read(none)) ? 'none' : isTrue(read(inf)) ? 'inf' : printTerm(read(value));
+}
+
+const reading = (values: Valuation): ((term: Term) => Term) =>
+  substituting(({ name, sort }) => values.get(name) ?? defaultValue(sort));
+
+/** A variable without a value reads as its sort's default. */
+export function stateOf(observables: readonly Observable[], values: Valuation): State {
+  const read = reading(values);
+  return Object.fromEntries(observables.map((observable) => [observable.name, show(observable, read)]));
+}
+
+/** Such as `x = 1, on = true`. */
+export const stateText = (state: State): string =>
+  Object.entries(state)
+    .map(([name, value]) => `${name} = ${value}`)
+    .join(', ');
+
+function describeJump(model: Model, { shares, values }: Jump): Pick<TraceStep, 'action' | 'components' | 'site'> {
+  const active = shares.filter(({ transition }) => transition.role !== 'bystander');
+  const lead = active.find(({ transition }) => transition.role !== 'input') ?? active.at(0);
+  if (!lead) return { action: 'the inputs change', components: [] };
+  const { name, arguments: observables, site } = lead.transition;
+  const shown = observables.map((observable) => show(observable, reading(values)));
+  const components = [lead, ...active.filter((share) => share !== lead)].map(
+    ({ component }) => model.components[component].name,
+  );
+  return { action: shown.length === 0 ? name : `${name}(${shown.join(', ')})`, components, site };
+}
+
+/** The signals and inputs that do not simply hold their last value. `t` is the time since the trajectory's start. */
+function describeSignals(model: Model, delay: Delay, first: Valuation, last: State): State | undefined {
+  const along = binding(curvesOf(model, first, delay));
+  const read = (term: Term): Term =>
+    isConstant(along(term)) ? along(term) : substitute(normalize(along(term)), ELAPSED, variable('t'));
+  const isSignal = ({ value }: Observable): boolean =>
+    value.op === 'var' &&
+    (model.isOpen(value) || model.flowsOf(value).some(({ kind, tracks }) => kind === 'value' && !tracks));
+  const entries = model.observables.filter(isSignal).map((observable) => [observable.name, show(observable, read)]);
+  const surprising = entries.filter(([name, text]) => last[name] !== text);
+  return surprising.length > 0 ? (Object.fromEntries(surprising) as State) : undefined;
+}
+
+export function traceOf({ model, moves, states }: Execution): Trace {
+  const at = (values: Valuation): Pick<TraceStep, 'time' | 'state'> => ({
+    time: printTerm(values.get(NOW.name)!),
+    state: stateOf(model.observables, values),
+  });
+  const steps = moves.map((move, index): TraceStep => {
+    const end = at(states[index + 1] ?? states[index]);
+    if (move.kind === 'step')
+      return {
+        kind: 'action',
+        ...describeJump(model, { ...move, values: new Map([...states[index], ...move.values]) }),
+        ...end,
+      };
+    return {
+      kind: 'trajectory',
+      duration: formatRational(move.duration),
+      during: describeSignals(model, move, states[index], end.state),
+      ...end,
+    };
+  });
+  return {
+    parameters: stateOf(model.parameters.observables, states[0]),
+    steps: [{ kind: 'start', ...at(states[0]) }, ...steps],
+  };
+}
+
+/** Where an execution ends, as in `after the action \`go\` at time 3`. */
+export function describeEnd(execution: Execution): string {
+  const { moves, model, last } = execution;
+  const move = moves.at(-1);
+  const time = printTerm(last.get(NOW.name)!);
+  if (!move) return 'in a start state';
+  if (move.kind === 'delay') return `at time ${time}, as time passes`;
+  const { action } = describeJump(model, { ...move, values: new Map([...last, ...move.values]) });
+  return move.shares.length === 0
+    ? `when the inputs change at time ${time}`
+    : `${execution.states.length > moves.length ? 'after' : 'in'} \`${action}\` at time ${time}`;
+}

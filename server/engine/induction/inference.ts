@@ -1,0 +1,32 @@
+// Offers guessed lemmas to an induction, after random runs have weeded out most of the false ones.
+import { isFalse, type Term } from '../../../language/model/term.js';
+import { binding, type Valuation } from '../../../language/model/traversal.js';
+import { unlessTimedOut, type Budget } from '../budget.js';
+import { ParameterSamples } from '../search/parameter-samples.js';
+import { Dice } from '../search/sampling.js';
+import { randomRuns } from '../search/search.js';
+import { guessLemmas, standingLemmas } from './guesses.js';
+import type { Induction } from './induction.js';
+
+const MOST_RUNS = 40;
+
+/** `claims` suggest comparisons that are worth guessing about. */
+export async function offerGuesses(induction: Induction, claims: readonly Term[], budget: Budget): Promise<void> {
+  const { model, prover } = induction;
+  let guesses = guessLemmas(model, claims);
+  const weed = (state: Valuation): void => {
+    const read = binding(state);
+    guesses = guesses.filter(({ holds }) => !isFalse(read(holds)));
+  };
+  const simulate = async (): Promise<void> => {
+    const dice = new Dice(2);
+    let count = 0;
+    for await (const { states } of randomRuns(model, new ParameterSamples(prover, dice), dice, budget.atMost(1500))) {
+      states.forEach(weed);
+      if (++count >= MOST_RUNS) return;
+    }
+  };
+  await unlessTimedOut(simulate());
+  induction.forgetInferred();
+  induction.add([...standingLemmas(model), ...guesses]);
+}

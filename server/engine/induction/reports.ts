@@ -1,0 +1,84 @@
+// What an induction has to say to the user.
+import { uniqueBy } from '../../../language/model/collections.js';
+import { printTerm } from '../../../language/model/printing.js';
+import type { Condition, Observable } from '../../../language/model/system.js';
+import { NOW, FALSE } from '../../../language/model/term.js';
+import type { Valuation } from '../../../language/model/traversal.js';
+import { stateOf } from '../execution/trace.js';
+import type { Model } from '../model.js';
+import type { Counterstep, Quote, Support } from '../results.js';
+import { quote, stillOpen, type Finding } from '../verdicts.js';
+import type { Failure, Induction } from './induction.js';
+import type { Lemma } from './proofs.js';
+
+export interface Basis {
+  lemmas: Iterable<Lemma>;
+  assumptions?: Iterable<Condition>;
+}
+
+/** `own` is the claim itself, which is left out of its lemmas. */
+export function supportFor(
+  inductions: readonly Induction[],
+  { lemmas, assumptions = [] }: Basis,
+  own: Quote,
+): Support & { isTransferred: boolean } {
+  const direct = [...lemmas];
+  const parts = inductions.map((induction) => induction.supportOf(direct.filter((lemma) => induction.owns(lemma))));
+  const all = parts.flatMap((part) => [...part.lemmas]);
+  const quotes = all.map(({ origin, holds }) => origin ?? { text: `${printTerm(holds)} (inferred)`, site: own.site });
+  return {
+    assumptions: uniqueBy(
+      [...assumptions, ...parts.flatMap((part) => [...part.assumptions])].map(quote),
+      ({ text }) => text,
+    ),
+    lemmas: uniqueBy(
+      quotes.filter(({ text }) => text !== own.text),
+      ({ text }) => text,
+    ),
+    isTransferred: all.some(({ established }) => established?.isTransferred),
+  };
+}
+
+export function provedBy(inductions: readonly Induction[], basis: Basis, own: Quote): Finding & { kind: 'holds' } {
+  const { isTransferred, ...used } = supportFor(inductions, basis, own);
+  return { kind: 'holds', method: isTransferred ? 'substitutivity' : 'induction', used };
+}
+
+const TIME: Observable = { name: 'now', value: NOW, none: FALSE, inf: FALSE };
+
+export function counterstepOf(
+  model: Model,
+  step: Pick<Counterstep, 'step' | 'site'>,
+  states: { before?: Valuation; after?: Valuation },
+  others: readonly Observable[] = [],
+): Counterstep {
+  const show = (values?: Valuation): Counterstep['before'] =>
+    values && stateOf([TIME, ...model.observables, ...others], values);
+  return {
+    ...step,
+    parameters: stateOf(model.parameters.observables, (states.before ?? states.after)!),
+    before: show(states.before),
+    after: show(states.after),
+  };
+}
+
+export const MAY_BE_UNREACHABLE =
+  'The state before it meets the other invariants but may be unreachable; if it is, state an invariant that rules it out.';
+
+export function notInductive(model: Model, { conjunct, holds }: Lemma, { move, values, lost }: Failure): Finding {
+  const subject = `\`${conjunct?.text ?? printTerm(holds)}\``;
+  const relied = [...new Set(lost.flatMap(({ origin }) => origin?.text ?? []))].map((name) => `\`${name}\``);
+  const dependence = relied.length > 0 ? ` Its proof relied on ${relied.join(' and ')}, which is not proved.` : '';
+  if (!values)
+    return stillOpen(
+      'timeout',
+      `The solver could not tell in time whether ${subject} holds after ${move.name}.${dependence}`,
+      { conjunct },
+    );
+  const states = move.statesIn(values);
+  const counterstep = counterstepOf(model, { step: move.name, site: move.site }, states);
+  const problem = states.before
+    ? `${subject} is not shown to survive ${move.name}.${dependence || ` ${MAY_BE_UNREACHABLE}`}`
+    : `${subject} is not shown to hold at the start.`;
+  return stillOpen('not-inductive', problem, { conjunct, counterstep });
+}

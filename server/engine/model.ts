@@ -1,0 +1,194 @@
+// A system with its parameters, in the form that the methods share.
+import { groupBy } from '../../language/model/collections.js';
+import type { Parameters, Problem } from '../../language/model/problem.js';
+import type { Site } from '../../language/model/source.js';
+import {
+  allHold,
+  mapTerms,
+  type Component,
+  type Condition,
+  type Fault,
+  type Flow,
+  type Observable,
+  type System,
+} from '../../language/model/system.js';
+import {
+  all,
+  and,
+  any,
+  eq,
+  FALSE,
+  implies,
+  isTrue,
+  not,
+  NOW,
+  num,
+  rateOf,
+  type Term,
+  type Variable,
+} from '../../language/model/term.js';
+import { binding, namesOf, type Valuation } from '../../language/model/traversal.js';
+import { jointSteps, type Step } from './steps.js';
+
+export class Model {
+  readonly components: readonly Component[];
+  readonly locals: Variable[];
+  readonly open: Variable[];
+  /** The locals, the open inputs and `now`. */
+  readonly state: Variable[];
+  readonly observables: Observable[];
+  readonly start: Term;
+  /** True in every state that exists. */
+  readonly constraints: Term;
+  readonly whiles: Term;
+  readonly stop: Term;
+  readonly flows: Flow[];
+  /** Faults in any state. */
+  readonly faults: Fault[];
+  readonly startFaults: Fault[];
+  private readonly stateNames: ReadonlySet<string>;
+  private readonly openNames: ReadonlySet<string>;
+  private readonly governing: ReadonlyMap<string, { flow: Flow }[]>;
+  private cachedSteps?: Step[];
+
+  constructor(
+    readonly parameters: Parameters,
+    readonly system: System,
+    readonly site: Site,
+    readonly given: readonly Condition[] = [],
+    private readonly outerFaults: readonly Fault[] = [],
+    start?: Term,
+  ) {
+    const { components } = system;
+    const gather = <T>(pick: (component: Component) => readonly T[]): T[] => components.flatMap(pick);
+    this.components = components;
+    this.locals = gather(({ locals }) => locals);
+    this.open = system.open;
+    this.state = [...this.locals, ...this.open, NOW];
+    this.stateNames = namesOf(this.state);
+    this.openNames = namesOf(this.open);
+    const named = groupBy(
+      gather(({ observables }) => observables),
+      ({ name }) => name,
+    );
+    this.observables = [...named.values()].map(([first]) => first);
+    this.start = start ?? and(allHold(gather(({ start }) => start)), eq(NOW, num(0)));
+    this.constraints = and(allHold(gather(({ constraints }) => constraints)), system.openTypes, allHold(given));
+    this.whiles = allHold(gather(({ whiles }) => whiles));
+    this.stop = any(gather(({ stops }) => stops).map(({ holds }) => holds));
+    const clock: Flow = {
+      kind: 'rate',
+      when: all([]),
+      governs: [NOW],
+      holds: eq(rateOf(NOW), num(1)),
+      readsInput: false,
+      text: "now' = 1",
+      site,
+    };
+    this.flows = [...gather(({ flows }) => flows), clock];
+    this.governing = groupBy(
+      this.flows.flatMap((flow) => flow.governs.map(({ name }) => ({ name, flow }))),
+      ({ name }) => name,
+    );
+    this.faults = [...gather(({ faults }) => faults), ...gather(({ typeFaults }) => typeFaults), ...outerFaults];
+    this.startFaults = [...parameters.faults, ...gather(({ startFaults }) => startFaults)];
+  }
+
+  /** The faults of the claims count as the model's. */
+  static of(problem: Problem): Model {
+    const { parameters, system, site, given, faults, claims } = problem;
+    return new Model(parameters, system, site, given, [...faults, ...claims.flatMap((claim) => claim.faults)]);
+  }
+
+  /** The executions that also stay within `condition`. */
+  within(condition: Condition): Model {
+    return new Model(this.parameters, this.system, this.site, [...this.given, condition], this.outerFaults, this.start);
+  }
+
+  withParameters(parameters: Parameters): Model {
+    return new Model(parameters, this.system, this.site, this.given, this.outerFaults, this.start);
+  }
+
+  /** The executions from one state, with the parameter values that it holds. */
+  from(state: Valuation): Model {
+    const fix = binding(new Map(this.parameters.variables.map(({ name }) => [name, state.get(name)!])));
+    const { system, given, faults } = mapTerms(
+      { system: this.system, given: this.given, faults: this.outerFaults },
+      fix,
+    );
+    const start = all(this.state.map((each) => eq(each, state.get(each.name)!)));
+    return new Model(
+      { variables: [], observables: [], assumptions: [], faults: [] },
+      system,
+      this.site,
+      given,
+      faults,
+      start,
+    );
+  }
+
+  get assumptions(): Term {
+    return allHold(this.parameters.assumptions);
+  }
+
+  get steps(): Step[] {
+    return (this.cachedSteps ??= jointSteps(this.components, this.open));
+  }
+
+  get hasFaults(): boolean {
+    const inSteps = this.components.some(({ transitions }) => transitions.some(({ faults }) => faults.length > 0));
+    return inSteps || [...this.faults, ...this.startFaults].some(({ when }) => when !== FALSE);
+  }
+
+  readonly isState = ({ name }: Variable): boolean => this.stateNames.has(name);
+
+  readonly isOpen = ({ name }: Variable): boolean => this.openNames.has(name);
+
+  /** Whether it can change while time passes. */
+  readonly moves = (variable: Variable): boolean => this.governing.has(variable.name) || this.isOpen(variable);
+
+  flowsOf({ name }: Variable): Flow[] {
+    return this.governing.get(name)?.map(({ flow }) => flow) ?? [];
+  }
+
+  /** Where an item of this kind governs the variable. */
+  governed(variable: Variable, kind: Flow['kind']): Term {
+    return any(
+      this.flowsOf(variable)
+        .filter((flow) => flow.kind === kind)
+        .map(({ when }) => when),
+    );
+  }
+
+  /** Where the variable may jump within a trajectory. */
+  mayJump(variable: Variable): Term {
+    return this.isOpen(variable)
+      ? all([])
+      : and(this.governed(variable, 'value'), not(this.governed(variable, 'rate')));
+  }
+
+  /** The ranges of signals and tracked values. At a trajectory's first point, those that read an input do not bind. */
+  ranges(point: 'first' | 'later'): Term[] {
+    const binding = this.flows.filter(({ kind, readsInput }) => kind === 'value' && (point === 'later' || !readsInput));
+    return binding.map(({ when, holds }) => implies(when, holds)).filter((range) => !isTrue(range));
+  }
+
+  /** What holds at a point of a trajectory that takes time. */
+  domain(point: 'first' | 'inner' | 'last'): Term {
+    const running = point === 'last' ? [] : [not(this.stop)];
+    return and(this.constraints, this.whiles, ...running, ...this.ranges(point === 'first' ? 'first' : 'later'));
+  }
+
+  /** What the derivatives of the given variables obey almost everywhere, unless the variable may jump. */
+  rateLaws(variables: Iterable<Variable>): Term[] {
+    const laws = new Set<Term>();
+    const flows = new Set<Flow>();
+    for (const variable of variables) {
+      if (this.isOpen(variable) || variable.sort !== 'real') continue;
+      const own = this.flowsOf(variable);
+      for (const flow of own) if (flow.kind === 'rate') flows.add(flow);
+      laws.add(implies(not(any(own.map(({ when }) => when))), eq(rateOf(variable), num(0))));
+    }
+    return [...[...flows].map(({ when, holds }) => implies(when, holds)), ...laws].filter((law) => !isTrue(law));
+  }
+}

@@ -1,0 +1,123 @@
+// `bounds` and `synthesize`, by polyhedra.
+import { joinIntervals, type Endpoint, type Interval } from '../../../language/model/interval.js';
+import type { ClaimOf, ExpectedEnd } from '../../../language/model/problem.js';
+import { and, iff, not, sameTerm, num, type Term } from '../../../language/model/term.js';
+import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
+import { stateOf, stateText } from '../execution/trace.js';
+import type { Model } from '../model.js';
+import type { Answer, Bounds } from '../results.js';
+import type { Prover } from '../smt/prover.js';
+import { stillOpen, type Finding } from '../verdicts.js';
+import { branchesOf } from '../branches.js';
+import type { Node } from './exploration.js';
+import { Scan, type Explorer } from './explorer.js';
+import type { Layout } from './layout.js';
+import { boundsOf, Region } from './regions.js';
+
+function requireExact(layout: Layout): void {
+  if (!layout.isExact) throw new Unsupported('the parameters enter the model or the assumptions nonlinearly');
+}
+
+const cutShort = (scan: Scan): string =>
+  `Time ran out after ${scan.exploration.nodes.length} sets of states, with more to explore.`;
+
+export const intervalText = ({ min, minAttained, max, maxAttained }: Bounds): string =>
+  `${minAttained ? '[' : '('}${min ?? '-inf'}, ${max ?? 'inf'}${maxAttained ? ']' : ')'}`;
+
+function endMatches(found: Endpoint | undefined, { value, attained }: ExpectedEnd): boolean {
+  if (value && value.op !== 'num')
+    throw new Unsupported('an expected bound reads an open parameter, but `bounds` ranges over all their values');
+  return found && value ? found.attained === attained && sameTerm(num(found.value), value) : !found && !value;
+}
+
+export async function computeBounds(
+  explorer: Explorer,
+  model: Model,
+  claim: ClaimOf<'bounds'>,
+  budget: Budget,
+): Promise<Finding> {
+  const { value, when, expected, name } = claim;
+  const scan = new Scan(explorer.explorationFor({ model, focus: when, reads: [value.value, value.inf] }));
+  const { layout } = scan.exploration;
+  const { space } = layout;
+  requireExact(layout);
+  let range: Interval | undefined;
+  let isInfinite = false;
+  const visit = ({ location, polyhedron }: Node): true | undefined => {
+    isInfinite ||= !!space.findPiece(polyhedron, location.specialise(and(when, value.inf)));
+    for (const branch of branchesOf(location.specialise(value.value))) {
+      for (const piece of space.restrict(
+        polyhedron,
+        and(branch.when, location.specialise(and(when, not(value.inf)))),
+      )) {
+        const own = piece.rangeOf(space.affine(branch.value));
+        range = range ? joinIntervals(range, own) : own;
+      }
+    }
+    return range && !range.min && (!range.max || isInfinite) ? true : undefined;
+  };
+  const isComplete = (await unlessTimedOut(scan.run(budget, Infinity, visit))) !== undefined;
+  const isRelaxed = layout.fixedDimensions.some(({ sort }) => sort === 'int');
+  if (!isComplete && isRelaxed) return stillOpen('timeout', cutShort(scan));
+  const precision = !isComplete ? 'under' : isRelaxed ? 'over' : 'exact';
+  const found: Interval | undefined = isInfinite ? { min: range?.min } : range;
+  const bounds = found && boundsOf(found);
+  const region = !bounds
+    ? 'false'
+    : range
+      ? `${value.name} in ${intervalText(bounds)}${isInfinite ? ` or ${value.name} = inf` : ''}`
+      : `${value.name} = inf`;
+  const answer: Answer = { precision, region, bounds: bounds ? { [name]: bounds } : {} };
+  const matches = expected && !!found && endMatches(found.min, expected.min) && endMatches(found.max, expected.max);
+  const mismatch = bounds
+    ? `The bounds are ${intervalText(bounds)}, not those expected.`
+    : 'No reachable state meets the condition.';
+  const message = !isComplete
+    ? cutShort(scan)
+    : isRelaxed
+      ? 'A whole parameter was let range over the reals.'
+      : matches === false
+        ? mismatch
+        : undefined;
+  return { kind: 'answered', method: 'polyhedra', answer, matches, message };
+}
+
+export async function synthesize(
+  explorer: Explorer,
+  prover: Prover,
+  model: Model,
+  claim: ClaimOf<'synthesize'>,
+  budget: Budget,
+): Promise<Finding> {
+  const { parameters, property, goal, expected } = claim;
+  const focus: Term = goal === 'keeping' ? not(property.holds) : property.holds;
+  const exploration = explorer.explorationFor({ model, focus, reads: parameters }, false);
+  const { layout } = exploration;
+  requireExact(layout);
+  const reaching = Region.empty(layout);
+  // States whose parameter values already reach the target can add nothing.
+  const scan = new Scan(exploration, ({ location, polyhedron }) => reaching.covers(location.values, polyhedron));
+  const visit = ({ location, polyhedron }: Node): undefined => {
+    for (const piece of layout.space.restrict(polyhedron, location.specialise(focus)))
+      reaching.add(location.values, piece);
+  };
+  const isComplete = (await unlessTimedOut(scan.run(budget.share(0.9), Infinity, visit))) !== undefined;
+  const region = goal === 'keeping' ? Region.allowed(layout).without(reaching) : reaching;
+  const answer = region.describe(parameters, isComplete ? 'exact' : goal === 'keeping' ? 'over' : 'under');
+  const common = { kind: 'answered', method: 'polyhedra', answer } as const;
+  if (!isComplete) return { ...common, matches: expected && false, message: cutShort(scan) };
+  if (!expected) return common;
+
+  const difference = await prover.solve([not(iff(region.formula, expected))], budget);
+  if (difference.status === 'unknown')
+    return stillOpen('undecided', 'The solver could not compare the answer with the one expected.', answer);
+  if (difference.status === 'unsat') return { ...common, matches: true };
+  const shown = model.parameters.observables.filter(
+    ({ value }) => value.op === 'var' && difference.values.has(value.name),
+  );
+  return {
+    ...common,
+    matches: false,
+    message: `The answer is \`${answer.region}\`. It differs from the one expected at ${stateText(stateOf(shown, difference.values)) || 'all values'}.`,
+  };
+}

@@ -1,0 +1,118 @@
+// Whether a target is reachable, by polyhedra.
+import { anyFault } from '../../../language/model/system.js';
+import { all, and, eq, isFalse, type Term } from '../../../language/model/term.js';
+import { binding, defaultsFor, evaluate, type Valuation } from '../../../language/model/traversal.js';
+import { Unsupported, type Budget } from '../budget.js';
+import { Rejection, type Execution } from '../execution/replay.js';
+import type { Move, Witness } from '../execution/witness.js';
+import { solveLinear } from '../polyhedra/linear-solver.js';
+import type { Polyhedron } from '../polyhedra/polyhedron.js';
+import type { Space } from '../polyhedra/space.js';
+import type { Prover } from '../smt/prover.js';
+import { solveRationally } from '../smt/rounding.js';
+import { confirm, type Target } from '../targets.js';
+import { backtrace } from './backtrace.js';
+import type { Node } from './exploration.js';
+import { Scan, type Explorer } from './explorer.js';
+import { whereEnabled, type JumpCase } from './jumps.js';
+
+/** Part of a node that lies in the target. With `step`, it is that step that has a fault. */
+interface Hit {
+  space: Space;
+  piece: Polyhedron;
+  step?: JumpCase;
+}
+
+export class SafetySearch {
+  private readonly scan: Scan;
+
+  constructor(
+    explorer: Explorer,
+    private readonly prover: Prover,
+    private readonly target: Target,
+  ) {
+    this.scan = new Scan(
+      explorer.explorationFor({
+        model: target.model,
+        focus: target.faults ? all([]) : target.states,
+        reads: [target.states],
+      }),
+    );
+  }
+
+  get size(): number {
+    return this.scan.exploration.nodes.length;
+  }
+
+  /** Throws `Unsupported` if the model is not linear. */
+  async run(budget: Budget, mostNodes: number): Promise<Execution | 'complete' | 'paused'> {
+    const { model, faults } = this.target;
+    const badStart = and(model.start, model.constraints, faults ? anyFault(model.startFaults) : all([]));
+    if (faults && !isFalse(badStart)) {
+      const start = await this.solve([badStart], budget);
+      if (start) return this.replay({ start, moves: [] });
+    }
+    return this.scan.run(budget, mostNodes, (node) => {
+      const hits = this.hitsIn(node);
+      return hits.length === 0 ? undefined : this.realise(node, hits, budget);
+    });
+  }
+
+  private hitsIn({ location, polyhedron }: Node): Hit[] {
+    const { layout, jumps } = this.scan.exploration;
+    const { space } = layout;
+    const states = location.specialise(this.target.states);
+    const pieces = layout.isExact
+      ? [space.findPiece(polyhedron, states) ?? []].flat()
+      : space.restrict(polyhedron, states);
+    const steps = this.target.faults && pieces.length === 0 ? jumps.from(location).faults : [];
+    return [
+      ...pieces.map((piece) => ({ space, piece })),
+      ...steps.flatMap((step) => whereEnabled(step, polyhedron).map((piece) => ({ space: step.space, piece, step }))),
+    ];
+  }
+
+  private async solve(formulas: Term[], budget: Budget): Promise<Valuation | undefined> {
+    const solution = await solveRationally(this.prover, formulas, budget);
+    if (solution.status === 'unknown')
+      throw new Unsupported('the solver could not tell whether the assumptions allow a counterexample');
+    return solution.status === 'sat' ? solution.values : undefined;
+  }
+
+  /** Nothing, if the assumptions rule out the parameter values that the hits need. */
+  private async realise(node: Node, hits: readonly Hit[], budget: Budget): Promise<Execution | undefined> {
+    const { exploration } = this.scan;
+    const { layout } = exploration;
+    const { model, standIns, fixedDimensions } = layout;
+    for (const { space, piece, step } of hits) {
+      const region = space.formulaOf(piece.project(space.columnsOf(fixedDimensions)), fixedDimensions);
+      const listed = layout.parameters
+        .filter(layout.isDiscrete)
+        .map((each) => eq(each, node.location.values.get(each.name)!));
+      const solution = await this.solve([standIns.restore(region), ...listed], budget);
+      if (!solution) continue;
+      const fixed = new Map(
+        model.parameters.variables.map((each) => [each.name, evaluate(binding(solution)(each), defaultsFor([each]))]),
+      );
+      for (const stand of standIns.variables) fixed.set(stand.name, evaluate(standIns.restore(stand), fixed));
+      const unknowns = space.variables.filter(({ name }) => !fixed.has(name));
+      const point = new Map([
+        ...defaultsFor(unknowns),
+        ...solveLinear(binding(fixed)(space.formulaOf(piece)), budget.check, ['now'])!,
+      ]);
+      const { start, moves } = backtrace(exploration, node, fixed, point, budget.check);
+      const last: Move[] = step
+        ? [{ kind: 'step', shares: step.shares, values: new Map([...point, ...step.values]) }]
+        : [];
+      return this.replay({ start, moves: [...moves, ...last] });
+    }
+    return undefined;
+  }
+
+  private replay(witness: Witness): Execution {
+    const execution = confirm(this.target, witness);
+    if (execution instanceof Rejection)
+      throw new Unsupported(`a counterexample was found but does not replay, because ${execution.message}`);
+    return execution;
+  }
+}

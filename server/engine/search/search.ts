@@ -1,0 +1,102 @@
+// Looks for a real execution that reaches a target: by random runs, which go deep, and by bounded search, which
+// finds narrow cases and short ones.
+import type { Valuation } from '../../../language/model/traversal.js';
+import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
+import { Execution } from '../execution/replay.js';
+import type { Model } from '../model.js';
+import type { Prover } from '../smt/prover.js';
+import { confirm, type Target } from '../targets.js';
+import { BoundedSearch } from './bounded.js';
+import { ParameterSamples } from './parameter-samples.js';
+import { Dice } from './sampling.js';
+import { Simulator, type Aim, type Run } from './simulator.js';
+
+/** Random runs of a model, a few for each sample of the parameters. */
+export async function* randomRuns(
+  model: Model,
+  samples: ParameterSamples,
+  dice: Dice,
+  budget: Budget,
+  firstRun = 0,
+  aim?: Aim,
+): AsyncGenerator<Run> {
+  const simulator = new Simulator(model, dice);
+  for (let count = firstRun; ; count++) {
+    await budget.pause();
+    const parameters = await samples.get(count >> 1, budget);
+    if (!parameters) return;
+    try {
+      const start = simulator.start(parameters);
+      if (start) yield simulator.run(start, Math.min(12 + 2 * count, 200), budget.check, aim);
+      else if (count > firstRun + 20) return;
+    } catch (error) {
+      if (error instanceof Unsupported) return;
+      throw error;
+    }
+  }
+}
+
+export class Search {
+  private readonly dice = new Dice(1);
+  private readonly samples: ParameterSamples;
+  private readonly bounded: BoundedSearch;
+  private runs = 0;
+
+  constructor(
+    private readonly target: Target,
+    prover: Prover,
+  ) {
+    this.samples = new ParameterSamples(prover, this.dice);
+    this.bounded = new BoundedSearch(target, prover, this.samples);
+  }
+
+  /** All executions of fewer moves than this have been tried, as far as the solver could. */
+  get depth(): number {
+    return this.bounded.depth;
+  }
+
+  suggest(values: Valuation): void {
+    this.samples.suggest(values);
+  }
+
+  /** Goes on where the last call stopped. */
+  async run(budget: Budget): Promise<Execution | undefined> {
+    const found = await unlessTimedOut(this.simulate(budget));
+    if (found) return (await this.searchBounded(budget.atMost(1500), found.moves.length)) ?? found;
+    return this.searchBounded(budget);
+  }
+
+  private async searchBounded(budget: Budget, mostMoves?: number): Promise<Execution | undefined> {
+    try {
+      return await unlessTimedOut(this.bounded.run(budget, mostMoves));
+    } catch (error) {
+      if (error instanceof Unsupported) return undefined;
+      throw error;
+    }
+  }
+
+  /** The shortest of the first few runs that arrive. */
+  private async simulate(budget: Budget): Promise<Execution | undefined> {
+    const found: Execution[] = [];
+    let nearest: Run | undefined;
+    const collect = async (): Promise<void> => {
+      const last = this.runs + 400;
+      for await (const run of randomRuns(
+        this.target.model,
+        this.samples,
+        this.dice,
+        budget.share(0.25),
+        this.runs,
+        this.target,
+      )) {
+        const execution = run.ending === 'hit' ? confirm(this.target, run) : undefined;
+        if (execution instanceof Execution) found.push(execution);
+        if (run.ending === 'near' && run.moves.length < (nearest?.moves.length ?? Infinity)) nearest = run;
+        if (++this.runs >= last || found.length >= 5) return;
+      }
+    };
+    await unlessTimedOut(collect());
+    if (found.length === 0 && nearest) return this.bounded.along(nearest, budget.share(0.5));
+    return found.sort((a, b) => a.moves.length - b.moves.length)[0];
+  }
+}

@@ -1,0 +1,188 @@
+// Random executions in exact arithmetic.
+import { uniqueBy } from '../../../language/model/collections.js';
+import { simplestIn } from '../../../language/model/interval.js';
+import { rational, signOf, ZERO, type Rational } from '../../../language/model/rational.js';
+import { conjunctsOf, FALSE, isComparison, keyOf, num, type Term } from '../../../language/model/term.js';
+import {
+  binding,
+  evaluate,
+  holdsIn,
+  mentions,
+  subtermsOf,
+  variablesOf,
+  type Valuation,
+} from '../../../language/model/traversal.js';
+import { Unsupported } from '../budget.js';
+import { ELAPSED, survey, type Survey } from '../execution/curves.js';
+import { letTimePass, Rejection } from '../execution/replay.js';
+import { rationalRoot } from '../execution/univariate.js';
+import type { Move, Witness } from '../execution/witness.js';
+import type { Model } from '../model.js';
+import type { Step } from '../steps.js';
+import { sample, type Dice } from './sampling.js';
+import {
+  closureAt,
+  delayOptions,
+  startOptions,
+  stepOptions,
+  type DelayOption,
+  type SymbolicState,
+} from './unrolling.js';
+
+export interface Run extends Witness {
+  /** The start state, and the state after each move. */
+  states: Valuation[];
+  steps: Step[];
+  /** `near` is for a target that it passed at an irrational time, where the run stops short. */
+  ending: 'hit' | 'near' | 'stuck' | 'length';
+}
+
+export interface Aim {
+  states: Term;
+  faults: boolean;
+}
+
+const NO_AIM: Aim = { states: FALSE, faults: false };
+const LONGEST_DELAY = rational(1_000_000);
+const LARGEST_NUMBER = 1n << 200n;
+
+const concrete = (state: SymbolicState, values: Valuation): Valuation =>
+  new Map([...state].map(([name, term]) => [name, evaluate(term, values)]));
+
+const exactRoot = (root: Survey['roots'][number]): Rational | undefined =>
+  root.polynomials.map((polynomial) => rationalRoot(polynomial, root)).find((each) => each);
+
+/** How far the formula holds from the first point on. `end` is the exact time at which it stops, if that is rational. */
+function reachOf(inside: Term): { upTo: Rational; end?: Rational } {
+  let reach: { upTo: Rational; end?: Rational } = { upTo: LONGEST_DELAY };
+  for (const conjunct of conjunctsOf(inside)) {
+    const { roots, between } = survey(conjunct, reach.upTo);
+    if (!between[0].holds) return { upTo: ZERO };
+    const border = roots.find(({ holds }, at) => !holds || !between[at + 1].holds);
+    if (border) reach = { upTo: exactRoot(border) ?? border.low, end: exactRoot(border) };
+  }
+  return reach;
+}
+
+export class Simulator {
+  /** The comparisons in guards. A step may become enabled exactly where one of them changes. */
+  private readonly triggers: Term[];
+
+  constructor(
+    private readonly model: Model,
+    private readonly dice: Dice,
+  ) {
+    this.triggers = uniqueBy(
+      model.steps.flatMap(({ guard }) => subtermsOf(guard, isComparison)),
+      keyOf,
+    );
+  }
+
+  start(parameters: Valuation): Valuation | undefined {
+    const options: { state: SymbolicState; condition: Term }[] = [];
+    for (const option of startOptions(this.model, parameters)) if (options.push(option) >= 64) break;
+    for (const { state, condition } of this.dice.shuffled(options)) {
+      const values = sample(
+        condition,
+        this.model.state.filter((each) => state.get(each.name) === each),
+        this.dice,
+      );
+      if (values) return concrete(state, values);
+    }
+    return undefined;
+  }
+
+  run(start: Valuation, mostMoves: number, check: () => void, aim: Aim = NO_AIM): Run {
+    const run: Run = { start, moves: [], states: [start], steps: [], ending: 'length' };
+    // Some runs are eager and some lazy, since a deadline is mostly missed by waiting as long as possible.
+    const eagerness = this.dice.pick([0.15, 0.5, 0.85]);
+    while (run.moves.length < mostMoves) {
+      check();
+      const state = run.states.at(-1)!;
+      if (holdsIn(aim.states, state)) return { ...run, ending: 'hit' };
+      const faulty = aim.faults ? this.step(state, true) : undefined;
+      if (faulty) return { ...run, moves: [...run.moves, faulty.move], ending: 'hit' };
+      if ([...state.values()].some((value) => value.op === 'num' && value.d > LARGEST_NUMBER)) break;
+      const next: { move: Move; state: Valuation; step?: Step; isNear?: boolean } | undefined =
+        this.dice.next() < eagerness
+          ? (this.step(state) ?? this.delay(state, aim))
+          : (this.delay(state, aim) ?? this.step(state));
+      if (!next) return { ...run, ending: 'stuck' };
+      run.moves.push(next.move);
+      run.states.push(next.state);
+      if (next.step) run.steps.push(next.step);
+      if (next.isNear) return { ...run, ending: 'near' };
+    }
+    return holdsIn(aim.states, run.states.at(-1)!) ? { ...run, ending: 'hit' } : run;
+  }
+
+  private step(state: Valuation, intoFault = false): { move: Move; state: Valuation; step: Step } | undefined {
+    for (const option of this.dice.shuffled(stepOptions(this.model, state, 'now', intoFault))) {
+      const values = sample(option.condition, option.unknowns, this.dice);
+      if (values) return { move: option.toMove(values), state: concrete(option.next, values), step: option.step };
+    }
+    return undefined;
+  }
+
+  private delay(state: Valuation, aim: Aim): { move: Move; state: Valuation; isNear: boolean } | undefined {
+    for (const option of this.dice.shuffled(delayOptions(this.model, state, 'now'))) {
+      for (let tries = option.unknowns.length > 0 ? 3 : 1; tries > 0; tries--) {
+        const values = sample(closureAt(option.inside, num(0)), option.unknowns, this.dice);
+        try {
+          const choice = values && this.chooseDuration(option, values, aim);
+          if (!choice) continue;
+          const move = option.toMove(values, num(choice.duration));
+          return { move, state: letTimePass(this.model, state, move, false), isNear: choice.isNear };
+        } catch (error) {
+          if (!(error instanceof Rejection || error instanceof Unsupported)) throw error;
+        }
+      }
+    }
+    return undefined;
+  }
+
+  private chooseDuration(
+    option: DelayOption,
+    values: Valuation,
+    aim: Aim,
+  ): { duration: Rational; isNear: boolean } | undefined {
+    const known = binding(values);
+    const along = (formula: Term): Term => known(binding(option.curves)(formula));
+    const { upTo, end } = reachOf(known(option.inside));
+    if (signOf(upTo) === 0) return undefined;
+    const { roots, between } = survey(along(aim.states), upTo);
+    const hit = [
+      ...roots.filter(({ holds }) => holds).map(exactRoot),
+      ...between.flatMap(({ holds, at }, index) =>
+        holds ? [simplestBetween(roots[index - 1], roots[index], at, upTo)] : [],
+      ),
+    ].find((each) => each);
+    if (hit) return { duration: hit, isNear: false };
+    const near = roots.find(({ holds }) => holds);
+    if (near) return { duration: near.low, isNear: true };
+    const triggers = this.triggers
+      .map(along)
+      .filter((each) => variablesOf(each).has(ELAPSED.name) && !mentions(each, ({ name }) => name !== ELAPSED.name));
+    const events = [
+      ...triggers.flatMap((trigger) => survey(trigger, upTo).roots.flatMap((root) => exactRoot(root) ?? [])),
+      ...(end ? [end, end] : []),
+    ];
+    if (events.length > 0 && this.dice.next() < 0.8) return { duration: this.dice.pick(events), isNear: false };
+    const max = upTo.equals(LONGEST_DELAY) ? undefined : { value: upTo, attained: false };
+    return { duration: this.dice.numberIn({ min: { value: ZERO, attained: false }, max }), isNear: false };
+  }
+}
+
+/** A simple time between two roots. `inside` is known to be one. */
+function simplestBetween(
+  before: Survey['roots'][number] | undefined,
+  after: Survey['roots'][number] | undefined,
+  inside: Rational,
+  upTo: Rational,
+): Rational {
+  const low = before ? (exactRoot(before) ?? before.high) : ZERO;
+  const high = after ? (exactRoot(after) ?? after.low) : upTo;
+  return low.lt(high)
+    ? simplestIn({ min: { value: low, attained: false }, max: { value: high, attained: false } })
+    : inside;
+}

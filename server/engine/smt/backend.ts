@@ -1,0 +1,26 @@
+// What the engine needs from an SMT solver.
+
+/** `linear` is the plain SMT core, `nlsat` a complete procedure for real polynomials, and `default` Z3's own choice. */
+export type Strategy = 'linear' | 'nlsat' | 'default';
+
+export interface Query {
+  /** Declarations and assertions in SMT-LIB. */
+  script: string;
+  strategy: Strategy;
+  /** Attempts with different seeds order the variables differently. */
+  seed: number;
+  milliseconds: number;
+  /** The script declares this many Booleans `h0`, `h1`, ... They are assumed true, and a core is a set of them. */
+  switches: number;
+}
+
+export type Reply =
+  /** `values` are numerals, `true` or `false`, by SMT-LIB name. An irrational one is approximated after a `~`. */
+  { status: 'sat'; values: [string, string][] } | { status: 'unsat'; core: number[] } | { status: 'unknown' };
+
+export interface Backend {
+  /** Resolves once queries can be taken, so that the start counts against no time limit. */
+  ready(): Promise<void>;
+  /** Answers `unknown` on any failure, and soon after `signal` aborts. */
+  check(query: Query, signal: AbortSignal): Promise<Reply>;
+}

@@ -1,0 +1,361 @@
+// Decides proof obligations under a block's assumptions, and finds out which hypotheses each one needs.
+import { eliminate } from '../../../language/model/elimination.js';
+import { uniqueBy } from '../../../language/model/collections.js';
+import { printTerm } from '../../../language/model/printing.js';
+import type { Parameters } from '../../../language/model/problem.js';
+import type { Condition } from '../../../language/model/system.js';
+import {
+  conjunctsOf,
+  eq,
+  FALSE,
+  gt,
+  isFalse,
+  isTrue,
+  keyOf,
+  lt,
+  ne,
+  not,
+  num,
+  TRUE,
+  type Constant,
+  type Term,
+  type Variable,
+} from '../../../language/model/term.js';
+import {
+  binding,
+  mentions,
+  namesOf,
+  rewriting,
+  variablesIn,
+  variablesOf,
+  type Substitution,
+  type Valuation,
+} from '../../../language/model/traversal.js';
+import { normalize } from '../../../language/model/polynomial.js';
+import type { Budget } from '../budget.js';
+import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
+import { Abstraction } from './abstraction.js';
+import { keyOfAll, remember, typedKey, type Solution, type Solver } from './solver.js';
+
+export interface Hypothesis<Source = unknown> {
+  holds: Term;
+  /** Whatever the caller wants to get back if this one is used. */
+  source?: Source;
+}
+
+export interface Obligation<Source = unknown> {
+  /** Says in words what is shown, for exports. */
+  title: string;
+  /** One of several ways to the same end, so that its failure is not worth exporting. */
+  isAttempt?: boolean;
+  /** Always needed. */
+  facts: readonly Term[];
+  hypotheses: readonly Hypothesis<Source>[];
+  goal: Term;
+}
+
+export interface Refutation {
+  status: 'invalid';
+  values: Valuation;
+  exact: boolean;
+}
+
+export type Outcome<Source = unknown> =
+  | { status: 'valid'; used: Source[]; assumptions: Condition[] }
+  | Refutation
+  /** `guess` solves the linear abstraction. With `isRefuted`, it refutes one of several rules that were tried. */
+  | { status: 'unknown'; guess?: Valuation; isRefuted?: boolean };
+
+/** An obligation as it was finally decided. */
+export interface Decided {
+  title: string;
+  status: 'unsat' | 'sat' | 'unknown';
+  formulas: Term[];
+  /** A further formula, which no values of the bound variables may satisfy. */
+  excluded?: { bound: Variable[]; formula: Term };
+}
+
+/** Shared by all blocks and runs: for facts and a goal, the sets of hypotheses that were enough. */
+export type ProofCache = Map<string, string[][]>;
+
+export interface ProverOptions {
+  solver: Solver;
+  cache: ProofCache;
+  onDecided?: (decided: Decided) => void;
+}
+
+interface Candidate<Source> extends Hypothesis<Source> {
+  assumption?: Condition;
+}
+
+interface KnownSign {
+  sign: Sign;
+  fact: Term;
+  support: Candidate<never>[];
+}
+
+/** The values that single literals give to finite variables. */
+export function unitValues(formulas: readonly Term[]): Map<string, Constant> {
+  const values = new Map<string, Constant>();
+  for (const literal of formulas.flatMap(conjunctsOf)) {
+    const [a, b] = 'args' in literal ? literal.args : [literal];
+    if (literal.op === 'var' || (literal.op === 'not' && a.op === 'var'))
+      values.set((a as Term & { op: 'var' }).name, literal.op === 'var' ? TRUE : FALSE);
+    else if (
+      literal.op === 'eq' &&
+      a.op === 'var' &&
+      (b.op === 'literal' || (b.op === 'num' && a.sort === 'int' && b.d === 1n))
+    )
+      values.set(a.name, b);
+  }
+  return values;
+}
+
+function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: Map<string, Constant> } {
+  const units = new Map<string, Constant>();
+  let current = [...formulas];
+  for (let found = unitValues(current); found.size > 0; found = unitValues(current)) {
+    for (const [name, value] of found) units.set(name, value);
+    current = current.map(binding(found));
+  }
+  return { formulas: current.flatMap(conjunctsOf), units };
+}
+
+export class Prover {
+  /** How many obligations were not settled by syntax or by an earlier proof. */
+  solved = 0;
+  private readonly abstraction = new Abstraction();
+  private readonly signs = new Map<string, KnownSign>();
+  private readonly parameterNames: ReadonlySet<string>;
+  private readonly assumptions: Candidate<never>[];
+  private clear: Substitution = clearingDivisions(() => undefined);
+
+  constructor(
+    readonly parameters: Parameters,
+    readonly options: ProverOptions,
+  ) {
+    this.parameterNames = namesOf(parameters.variables);
+    this.assumptions = parameters.assumptions.flatMap((assumption) =>
+      conjunctsOf(assumption.holds).map((holds) => ({ holds, assumption })),
+    );
+  }
+
+  isLinear(formula: Term): boolean {
+    return this.abstraction.isLinear(formula);
+  }
+
+  /** Like `solve`, but only for small linear formulas, and without Z3. */
+  solveQuickly(formulas: readonly Term[], budget: Budget): Solution {
+    return this.options.solver.solveQuickly([...formulas, ...this.assumptions.map(({ holds }) => holds)], budget, [
+      ...this.parameterNames,
+    ]);
+  }
+
+  /** A solution of the formulas and the assumptions. */
+  async solve(formulas: readonly Term[], budget: Budget): Promise<Solution> {
+    const quick = this.solveQuickly(formulas, budget);
+    if (quick.status !== 'unknown') return quick;
+    const outcome = await this.prove({ title: '', facts: formulas, hypotheses: [], goal: FALSE }, budget, 'full');
+    return outcome.status === 'invalid'
+      ? { ...outcome, status: 'sat' }
+      : outcome.status === 'valid'
+        ? { status: 'unsat', core: [] }
+        : { status: 'unknown' };
+  }
+
+  /** The formulas as Z3 gets them: without divisions, and with the signs of the divisors that made that possible. */
+  polynomialForm(formulas: readonly Term[]): Term[] {
+    return [...formulas, ...this.signsIn(formulas).map(({ fact }) => fact)].map(this.clear);
+  }
+
+  /** With the effort `linear`, products are only known by their signs. */
+  async prove<Source>(
+    obligation: Obligation<Source>,
+    budget: Budget,
+    effort: 'linear' | 'full' = 'full',
+  ): Promise<Outcome<Source>> {
+    const { formulas: facts, units } = propagateUnits([...obligation.facts, not(obligation.goal)]);
+    if (facts.some(isFalse)) return { status: 'valid', used: [], assumptions: [] };
+    const specialise = binding(units);
+    const candidates: Candidate<Source>[] = [...this.assumptions, ...obligation.hypotheses]
+      .flatMap((each) => conjunctsOf(specialise(each.holds)).map((holds) => ({ ...each, holds })))
+      .filter(({ holds }) => !isTrue(holds));
+    const key = keyOfAll(facts);
+    const byKey = new Map(candidates.toReversed().map((each) => [typedKey(each.holds), each]));
+    const contradiction = [FALSE, ...facts.map(not)].map((each) => byKey.get(typedKey(each))).find((each) => each);
+    const find = (each: string): Candidate<Source> | undefined =>
+      byKey.get(each) ?? this.assumptions.find(({ holds }) => typedKey(holds) === each);
+    const known = this.options.cache.get(key)?.find((core) => core.every(find));
+    const result = contradiction
+      ? [contradiction]
+      : (known?.map((each) => find(each)!) ??
+        (await this.decide(facts, [...byKey.values()].reverse(), budget, effort)));
+
+    const used = Array.isArray(result) ? result : candidates;
+    const formulas = [...facts, ...used.map(({ holds }) => holds)];
+    if (obligation.title && (Array.isArray(result) || !obligation.isAttempt)) {
+      this.options.onDecided?.({
+        title: obligation.title,
+        status: Array.isArray(result) ? 'unsat' : result.status === 'invalid' ? 'sat' : 'unknown',
+        formulas: this.polynomialForm(formulas),
+      });
+    }
+    if (!Array.isArray(result)) {
+      if (result.status === 'unknown')
+        return { status: 'unknown', guess: result.guess && new Map([...result.guess, ...units]) };
+      return { ...result, values: new Map([...result.values, ...units]) };
+    }
+    if (!known && !contradiction)
+      remember(this.options.cache, key, [
+        used.map(({ holds }) => typedKey(holds)),
+        ...(this.options.cache.get(key) ?? []).slice(0, 7),
+      ]);
+    return {
+      status: 'valid',
+      used: [...new Set(used.flatMap(({ source }) => (source === undefined ? [] : [source])))],
+      assumptions: [...new Set(used.flatMap(({ assumption }) => assumption ?? []))],
+    };
+  }
+
+  /** Like `prove`, for a goal that need only hold for some values of `unknowns`. */
+  async proveSome<Source>(
+    unknowns: readonly Variable[],
+    obligation: Obligation<Source>,
+    budget: Budget,
+  ): Promise<Outcome<Source>> {
+    const { result: goal, remaining } = eliminate(unknowns, obligation.goal);
+    if (remaining.length === 0) return this.prove({ ...obligation, goal }, budget);
+    const candidates: Candidate<Source>[] = [...this.assumptions, ...obligation.hypotheses];
+    const formulas = this.polynomialForm([...obligation.facts, ...candidates.map(({ holds }) => holds)]);
+    const solution = await this.options.solver.runExcluding(formulas, remaining, this.clear(goal), budget);
+    if (solution.status !== 'unsat') return solution.status === 'sat' ? { ...solution, status: 'invalid' } : solution;
+    this.options.onDecided?.({
+      title: obligation.title,
+      status: 'unsat',
+      formulas,
+      excluded: { bound: remaining, formula: goal },
+    });
+    return {
+      status: 'valid',
+      used: candidates.flatMap(({ source }) => (source === undefined ? [] : [source])),
+      assumptions: this.parameters.assumptions,
+    };
+  }
+
+  /** The candidates that refute the facts, or why none do. */
+  private async decide<Source>(
+    facts: Term[],
+    candidates: Candidate<Source>[],
+    budget: Budget,
+    effort: 'linear' | 'full',
+  ): Promise<Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>> {
+    const { solver } = this.options;
+    const before = solver.queries;
+    try {
+      const hypotheses = candidates.map(({ holds }) => holds);
+      const [linearFacts, linearHypotheses] = [facts, hypotheses].map((formulas) =>
+        formulas.map(this.abstraction.apply),
+      );
+      const laws = this.abstraction.lawsFor([...linearFacts, ...linearHypotheses]);
+      const linear = await solver.run(
+        [...linearFacts, ...laws],
+        linearHypotheses,
+        'linear',
+        0,
+        laws.length === 0 ? budget : budget.atMost(2000),
+      );
+      if (linear.status === 'unsat') return linear.core.map((index) => candidates[index]);
+      if (laws.length === 0) return linear.status === 'sat' ? { ...linear, status: 'invalid' } : linear;
+      const guess = linear.status === 'sat' ? linear.values : undefined;
+      return effort === 'linear'
+        ? { status: 'unknown', guess }
+        : await this.decideLazily(facts, candidates, budget, guess);
+    } finally {
+      if (solver.queries > before) this.solved++;
+    }
+  }
+
+  /** Adds hypotheses only as solutions contradict them, since each polynomial makes the search much harder. */
+  private async decideLazily<Source>(
+    facts: Term[],
+    candidates: Candidate<Source>[],
+    budget: Budget,
+    guess?: Valuation,
+  ): Promise<Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>> {
+    const chosen = new Set<Candidate<Source>>();
+    for (;;) {
+      const formulas = [...facts, ...[...chosen].map(({ holds }) => holds)];
+      const solution = await this.options.solver.runAll(this.polynomialForm(formulas), budget);
+      if (solution.status === 'unknown') return { status: 'unknown', guess };
+      if (solution.status === 'unsat') return [...chosen, ...this.signsIn(formulas).flatMap(({ support }) => support)];
+      const next = this.nextHypotheses(
+        formulas,
+        candidates.filter((each) => !chosen.has(each)),
+        solution.values,
+      );
+      if (next.length === 0) return { ...solution, status: 'invalid' };
+      for (const each of next) chosen.add(each);
+    }
+  }
+
+  private nextHypotheses<Source>(
+    formulas: readonly Term[],
+    rest: Candidate<Source>[],
+    values: Valuation,
+  ): Candidate<Source>[] {
+    const read = binding(values);
+    const inQuery = variablesIn(formulas);
+    const unmet = rest.filter(({ holds }) => !isTrue(read(holds)));
+    const broken = unmet.filter(({ holds }) => isFalse(read(holds)));
+    const strangers = ({ holds }: Hypothesis): number =>
+      [...variablesOf(holds).keys()].filter((name) => !inQuery.has(name)).length;
+    const related = unmet.filter(({ holds }) => mentions(holds, ({ name }) => inQuery.has(name)));
+    if (broken.length > 0) {
+      const linear = broken.filter(({ holds }) => this.isLinear(holds));
+      return linear.length > 0 ? linear : broken.sort((a, b) => strangers(a) - strangers(b)).slice(0, 2);
+    }
+    if (related.length === 0) return unmet;
+    const fewest = Math.min(...related.map(strangers));
+    return related.filter((each) => strangers(each) === fewest);
+  }
+
+  private signsIn(formulas: readonly Term[]): KnownSign[] {
+    return [...new Set(formulas.flatMap(divisorsIn).flatMap((divisor) => this.signs.get(keyOf(divisor)) ?? []))];
+  }
+
+  /**
+   * A divisor that reads only parameters often has one sign under the assumptions. Returns a rewriting that decides
+   * the tests of those divisors for zero.
+   */
+  async learnSigns(terms: readonly Term[], budget: Budget): Promise<Substitution> {
+    const divisors = uniqueBy(terms.flatMap(divisorsIn).reverse(), keyOf).filter(
+      (divisor) => !mentions(divisor, ({ name }) => !this.parameterNames.has(name)),
+    );
+    for (const effort of ['linear', 'full'] as const) {
+      for (const divisor of divisors.filter((each) => !this.signs.has(keyOf(each)))) {
+        const tidy = normalize(divisor);
+        for (const [sign, goal] of [
+          ['positive', gt(tidy, num(0))],
+          ['negative', lt(tidy, num(0))],
+          ['nonzero', ne(tidy, num(0))],
+        ] as const) {
+          const title = `the divisor \`${printTerm(divisor)}\` is ${sign}`;
+          const outcome = await this.prove(
+            { title, isAttempt: true, facts: [], hypotheses: [], goal },
+            budget.atMost(1000),
+            effort,
+          );
+          if (outcome.status !== 'valid') continue;
+          const support = this.assumptions.filter(({ assumption }) => outcome.assumptions.includes(assumption!));
+          this.signs.set(keyOf(divisor), { sign, fact: goal, support });
+          this.clear = clearingDivisions((each) => this.signs.get(keyOf(each))?.sign);
+          break;
+        }
+      }
+    }
+    const zeroTests = new Set(
+      divisors.filter((divisor) => this.signs.has(keyOf(divisor))).map((divisor) => keyOf(eq(divisor, num(0)))),
+    );
+    return rewriting((term) => (zeroTests.has(keyOf(term)) ? FALSE : undefined));
+  }
+}

@@ -1,0 +1,147 @@
+// Satisfiability of a list of formulas, by the cheapest means that can tell.
+import { hash } from 'node:crypto';
+import {
+  all,
+  isFalse,
+  keyOf,
+  memoized,
+  type Constant,
+  type Term,
+  type Variable,
+} from '../../../language/model/term.js';
+import { subtermsOf, variablesOf, type Valuation } from '../../../language/model/traversal.js';
+import { isTimeout, Unsupported, type Budget } from '../budget.js';
+import { solveLinear } from '../polyhedra/linear-solver.js';
+import type { Backend, Strategy } from './backend.js';
+import { Script } from './encoding.js';
+
+export type Solution =
+  /** Variables that the formulas do not read have no value. If not `exact`, some values only approximate a root. */
+  | { status: 'sat'; values: Valuation; exact: boolean }
+  /** `core` indexes the optional formulas that were needed. */
+  | { status: 'unsat'; core: number[] }
+  | { status: 'unknown' };
+
+export const UNDECIDED: Solution = { status: 'unknown' };
+
+/** Like `keyOf`, but it also tells apart variables of one name and different sorts. */
+export const typedKey = memoized((term): string => {
+  const sorts = [...variablesOf(term).values()]
+    .filter(({ sort }) => sort !== 'real')
+    .map(({ name, sort }) => `${name}:${String(sort)}`);
+  return sorts.length === 0 ? keyOf(term) : `${keyOf(term)} ${sorts.join(' ')}`;
+});
+
+export const keyOfAll = (terms: readonly Term[]): string => hash('sha256', terms.map(typedKey).join('\n'), 'base64');
+
+const needsIntegers = memoized(
+  (term): boolean =>
+    subtermsOf(term, (part) => part.op === 'floor' || part.op === 'mod' || (part.op === 'var' && part.sort === 'int'))
+      .length > 0,
+);
+
+const MOST_REMEMBERED = 50_000;
+
+/** Forgets the oldest entries first. */
+export function remember<T>(cache: Map<string, T>, key: string, value: T): T {
+  if (cache.size >= MOST_REMEMBERED) cache.delete(cache.keys().next().value!);
+  cache.set(key, value);
+  return value;
+}
+
+export class Solver {
+  /** How many queries have gone to Z3. */
+  queries = 0;
+  private readonly answers = new Map<string, Solution>();
+  /** For a query that was given up, how long it had run. */
+  private readonly attempts = new Map<string, number>();
+
+  constructor(private readonly backend: Backend) {}
+
+  ready(): Promise<void> {
+    return this.backend.ready();
+  }
+
+  /** One run of Z3. */
+  async run(
+    formulas: readonly Term[],
+    optional: readonly Term[],
+    strategy: Strategy,
+    seed: number,
+    budget: Budget,
+  ): Promise<Solution> {
+    if (formulas.some(isFalse)) return { status: 'unsat', core: [] };
+    const key = `${formulas.length} ${keyOfAll([...formulas, ...optional])}`;
+    const known = this.answers.get(key);
+    const attempt = `${strategy} ${seed} ${key}`;
+    const milliseconds = Math.round(budget.remaining);
+    await budget.pause().catch((error: unknown) => (isTimeout(error) ? undefined : Promise.reject(error as Error)));
+    if (known || milliseconds <= 1.2 * (this.attempts.get(attempt) ?? 0)) return known ?? UNDECIDED;
+    const script = new Script();
+    for (const formula of formulas) script.assert(formula);
+    for (const formula of optional) script.assertSwitched(formula);
+    this.queries++;
+    const reply = await this.backend.check(
+      { script: script.text, strategy, seed, milliseconds, switches: optional.length },
+      budget.signal,
+    );
+    if (budget.signal.aborted) budget.check();
+    if (reply.status !== 'unknown')
+      return remember(
+        this.answers,
+        key,
+        reply.status === 'sat' ? { status: 'sat', ...script.decode(reply.values) } : reply,
+      );
+    remember(this.attempts, attempt, milliseconds);
+    return UNDECIDED;
+  }
+
+  /** Solves the formulas together with the condition that no values of `bound` satisfy `excluded`. */
+  async runExcluding(
+    formulas: readonly Term[],
+    bound: readonly Variable[],
+    excluded: Term,
+    budget: Budget,
+  ): Promise<Solution> {
+    const script = new Script();
+    for (const formula of formulas) script.assert(formula);
+    script.assertNone(bound, excluded);
+    this.queries++;
+    const reply = await this.backend.check(
+      { script: script.text, strategy: 'default', seed: 0, milliseconds: Math.round(budget.remaining), switches: 0 },
+      budget.signal,
+    );
+    if (budget.signal.aborted) budget.check();
+    return reply.status === 'sat' ? { status: 'sat', ...script.decode(reply.values) } : reply;
+  }
+
+  /** Tries the procedures in turn, with ever longer slices, since each is quick on queries where another is stuck. */
+  async runAll(formulas: readonly Term[], budget: Budget): Promise<Solution> {
+    const strategies: Strategy[] = formulas.some(needsIntegers) ? ['default'] : ['nlsat', 'default', 'nlsat', 'nlsat'];
+    for (let round = 0, slice = 250; budget.remaining > 1; round++, slice *= 3) {
+      for (const [index, strategy] of strategies.entries()) {
+        const solution = await this.run(
+          formulas,
+          [],
+          strategy,
+          index + round * strategies.length,
+          budget.atMost(slice),
+        );
+        if (solution.status !== 'unknown' || budget.remaining <= 1) return solution;
+      }
+      if (slice > 1e7) break;
+    }
+    return UNDECIDED;
+  }
+
+  /** Small linear formulas are decided here, without Z3. The values of the first variables in `order` are simplest. */
+  solveQuickly(formulas: readonly Term[], budget: Budget, order: readonly string[] = []): Solution {
+    try {
+      const values: Map<string, Constant> | undefined = solveLinear(all(formulas), budget.atMost(150).check, order);
+      return values ? { status: 'sat', values, exact: true } : { status: 'unsat', core: [] };
+    } catch (error) {
+      if (error instanceof Unsupported || isTimeout(error)) return UNDECIDED;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+// What a search for an execution aims at, and what finding it means for a claim.
+import type { ClaimOf } from '../../language/model/problem.js';
+import { printTerm } from '../../language/model/printing.js';
+import { allHold, anyFault } from '../../language/model/system.js';
+import { gt, not, NOW, or, type Term } from '../../language/model/term.js';
+import { evaluate, holdsIn } from '../../language/model/traversal.js';
+import { Execution, Rejection } from './execution/replay.js';
+import { describeEnd } from './execution/trace.js';
+import type { Witness } from './execution/witness.js';
+import type { Model } from './model.js';
+import type { Method } from './results.js';
+import { quote, type Finding } from './verdicts.js';
+
+export type SafetyClaim = ClaimOf<'invariant' | 'wellDefined' | 'reachable' | 'eventually'>;
+
+export interface Target {
+  /** The executions that count. */
+  model: Model;
+  /** The states sought. */
+  states: Term;
+  /** Whether the faults of the start and of steps are sought too. */
+  faults: boolean;
+}
+
+export function targetOf(model: Model, claim: SafetyClaim): Target {
+  switch (claim.kind) {
+    case 'invariant':
+      return { model, states: not(allHold(claim.conjuncts)), faults: false };
+    case 'reachable':
+      return { model, states: claim.target.holds, faults: false };
+    case 'wellDefined':
+      return { model, states: anyFault(model.faults), faults: true };
+    case 'eventually': {
+      const late = gt(NOW, claim.deadline);
+      return {
+        model: model.within({ ...claim.target, holds: or(not(claim.target.holds), late) }),
+        states: late,
+        faults: false,
+      };
+    }
+  }
+}
+
+/** The execution, if the witness replays and ends in the target. */
+export function confirm({ model, states, faults }: Target, witness: Witness): Execution | Rejection {
+  const execution = Execution.replay(model, witness, !faults);
+  if (execution instanceof Rejection) return execution;
+  const arrives = faults ? !!execution.fault : !execution.fault && holdsIn(states, execution.last);
+  return arrives
+    ? execution
+    : new Rejection(execution.fault ? 'it meets a fault first' : 'it does not end in the target');
+}
+
+export function whenReached(claim: SafetyClaim, execution: Execution, method: Method): Finding {
+  const common = { kind: 'executed', method, execution, refutes: claim.kind !== 'reachable' } as const;
+  const end = describeEnd(execution);
+  switch (claim.kind) {
+    case 'invariant': {
+      const conjunct = claim.conjuncts.find(({ holds }) => !holdsIn(holds, execution.last))!;
+      return { ...common, conjunct: quote(conjunct), message: `\`${conjunct.text}\` is false ${end}.` };
+    }
+    case 'reachable':
+      return { ...common, message: `It is reached ${end}.` };
+    case 'wellDefined': {
+      const { message, site } = execution.fault!;
+      return { ...common, conjunct: { text: message, site }, message: `${message} ${end}.` };
+    }
+    case 'eventually': {
+      const deadline = printTerm(evaluate(claim.deadline, execution.last));
+      return {
+        ...common,
+        conjunct: quote(claim.target),
+        message: `\`${claim.target.text}\` is never true up to the deadline ${deadline}, and time goes on.`,
+      };
+    }
+  }
+}
+
+export function whenUnreachable(claim: SafetyClaim, method: Method): Finding & { kind: 'holds' | 'fails' } {
+  return claim.kind === 'reachable'
+    ? { kind: 'fails', method, message: `No execution reaches \`${claim.target.text}\`.` }
+    : { kind: 'holds', method };
+}
