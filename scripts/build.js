@@ -1,0 +1,61 @@
+// Generates the parser and the highlighting, and bundles everything that runs into dist/.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, copyFileSync, existsSync, mkdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { writeHighlighting } from './highlighting.js';
+import { root } from './root.js';
+
+const isNewer = (a, b) => !existsSync(b) || statSync(a).mtimeMs > statSync(b).mtimeMs;
+
+function generateParser() {
+  const [grammar, output] = ['hioa.langium', 'generated/grammar.ts'].map((name) => join(root, 'language/hioa', name));
+  if (!isNewer(grammar, output)) return;
+  const polyfill = pathToFileURL(join(root, 'language/hioa/syntax/group-by.js')).href;
+  const generator = join(root, 'node_modules/langium-cli/bin/langium.js');
+  execFileSync(process.execPath, ['--import', polyfill, generator, 'generate'], {
+    cwd: root,
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+}
+
+/** Z3's loader finds its WebAssembly and its threads by its own path, so both stay unbundled, side by side. */
+function copySolver() {
+  mkdirSync(join(root, 'dist'), { recursive: true });
+  for (const [name, copy] of [
+    ['z3-built.js', 'z3-built.cjs'],
+    ['z3-built.wasm', 'z3-built.wasm'],
+  ]) {
+    const [from, to] = [join(root, 'node_modules/z3-solver/build', name), join(root, 'dist', copy)];
+    if (isNewer(from, to)) copyFileSync(from, to);
+  }
+}
+
+generateParser();
+copySolver();
+writeHighlighting();
+const common = {
+  absWorkingDir: root,
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  sourcemap: true,
+  external: ['vscode'],
+  logLevel: 'warning',
+};
+await Promise.all([
+  build({ ...common, entryPoints: { hioa: 'server/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({
+    ...common,
+    entryPoints: {
+      worker: 'server/jobs/worker-process.ts',
+      solver: 'server/jobs/solver-process.ts',
+      extension: 'client/extension.ts',
+    },
+  }),
+]);
+chmodSync(join(root, 'dist/hioa.cjs'), 0o755);

@@ -1,0 +1,63 @@
+// Writes the TextMate grammar. Its keywords come from the Langium grammar, so the two cannot drift apart.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from './root.js';
+
+const NAME = '[\\p{L}_][\\p{L}\\p{M}\\p{Nd}_₀-₉]*';
+const [BEFORE, AFTER] = ['(?<![\\p{L}\\p{M}\\p{Nd}_.])', '(?![\\p{L}\\p{M}\\p{Nd}_])'];
+
+const GROUPS = {
+  'constant.language': 'true false none inf',
+  'keyword.operator.word': 'and or not implies iff in mod forall exists',
+  'storage.modifier': 'input output internal initial urgent',
+  'storage.type': 'type param const function automaton system action task',
+};
+
+/** These are names too, except before or after what makes them keywords. */
+const SOFT = {
+  mode: `(?=\\s+${NAME}\\s*(\\{|$))`,
+  stop: `(?=\\s+when${AFTER})`,
+  default: `(?=\\s+(?!(and|or|implies|iff|in|then|else|expect|when|goto)${AFTER})[\\p{L}\\d_(¬!∀∃-])`,
+};
+
+const words = (list, suffix = '') => `${BEFORE}(${list.join('|')})${AFTER}${suffix}`;
+const scoped = (scope, match) => ({ name: `${scope}.hioa`, match });
+const declaring = (keywords, scope, keywordScope) => ({
+  match: `${words(keywords)}\\s+(${NAME})`,
+  captures: { 1: { name: `${keywordScope}.hioa` }, 2: { name: `${scope}.hioa` } },
+});
+
+export function writeHighlighting() {
+  const grammar = readFileSync(join(root, 'language/hioa/hioa.langium'), 'utf8').replace(/^\s*\/\/.*/gm, '');
+  const keywordsIn = (text) => [...new Set([...text.matchAll(/'([a-zA-Z]+)'/g)].map(([, word]) => word))];
+  const soft = keywordsIn(/^Name returns string:[^;]*/m.exec(grammar)[0]);
+  const grouped = Object.values(GROUPS).flatMap((list) => list.split(' '));
+  const control = keywordsIn(grammar).filter((word) => !soft.includes(word) && !grouped.includes(word));
+  const patterns = [
+    { name: 'comment.block.documentation.hioa', begin: '/\\*\\*(?!/)', end: '\\*/' },
+    { name: 'comment.block.hioa', begin: '/\\*', end: '\\*/' },
+    scoped('comment.line.double-slash', '//.*'),
+    scoped('string.quoted.double', '"[^"]*"'),
+    declaring(['automaton', 'system', 'type'], 'entity.name.type', 'storage.type'),
+    declaring(['action', 'function', 'task'], 'entity.name.function', 'storage.type'),
+    declaring(['invariant', 'eventually', 'implements', 'synthesize'], 'entity.name.function.claim', 'keyword.control'),
+    {
+      ...declaring(['reachable', 'bounds', 'stable'], 'entity.name.function.claim', 'keyword.control'),
+      match: `${words(['reachable', 'bounds', 'stable'])}\\s+(${NAME})(?=\\s*:)`,
+    },
+    ...Object.entries(GROUPS).map(([scope, list]) => scoped(scope, words(list.split(' ')))),
+    scoped('keyword.control', words(control)),
+    ...soft.map((word) => scoped('keyword.control', words([word], SOFT[word] ?? SOFT.default))),
+    scoped('support.type', words(['bool', 'real', 'int', 'nat'])),
+    scoped('support.function', words(['min', 'max', 'abs', 'first', 'last'], '(?=\\s*\\()')),
+    scoped('variable.language', words(['now', 'spec'])),
+    scoped('variable.other', NAME),
+    scoped('constant.numeric', '(\\d+(\\.\\d+)?|\\.\\d+)([eE][+-]?\\d+)?|∞'),
+    scoped('keyword.operator', ":=|<=>|=>|[<>!=]=|&&|\\|\\||[-+*/^<>=!'′≤≥≠∧∨¬⇒⇔∈∀∃−×·∥]"),
+  ];
+  mkdirSync(join(root, 'syntaxes'), { recursive: true });
+  writeFileSync(
+    join(root, 'syntaxes/hioa.tmLanguage.json'),
+    JSON.stringify({ name: 'HIOA', scopeName: 'source.hioa', patterns }, undefined, 2),
+  );
+}

@@ -1,0 +1,33 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { join } from 'node:path';
+
+/** On Windows a process's children end with it anyway. */
+const HAS_GROUPS = process.platform !== 'win32';
+
+let bundles = typeof __dirname === 'string' ? __dirname : '.';
+
+/** For code that runs from source, and so not beside the bundles. */
+export function useBundlesIn(folder: string): void {
+  bundles = folder;
+}
+
+/** Inside VS Code the running program is Electron, which the variable turns into plain Node. */
+export function startChild(name: 'worker' | 'solver'): ChildProcess {
+  return fork(join(bundles, `${name}.cjs`), [], {
+    execArgv: [],
+    detached: name === 'worker' && HAS_GROUPS,
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', process.env.HIOA_DEBUG ? 'inherit' : 'ignore', 'ipc'],
+  });
+}
+
+/** Ends a worker and the solvers that it started. */
+export function endGroup(worker: ChildProcess): void {
+  try {
+    if (HAS_GROUPS && worker.pid) process.kill(-worker.pid, 'SIGKILL');
+    else worker.kill('SIGKILL');
+  } catch {
+    // They have all ended already.
+  }
+}

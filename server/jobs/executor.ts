@@ -1,0 +1,94 @@
+// Runs jobs on the engine, and keeps what later jobs can reuse: proofs, audits and the proved claims of other blocks.
+import { fingerprint } from '../../language/model/fingerprint.js';
+import type { Problem } from '../../language/model/problem.js';
+import { isError } from '../../language/model/source.js';
+import { runAudit } from '../engine/audits/audit.js';
+import { Budget } from '../engine/budget.js';
+import { raiseDoubts } from '../engine/doubts.js';
+import type { Library } from '../engine/reuse/transfer.js';
+import type { Backend } from '../engine/smt/backend.js';
+import { smtLibOf } from '../engine/smt/export.js';
+import type { ProofCache } from '../engine/smt/prover.js';
+import { remember, Solver } from '../engine/smt/solver.js';
+import { Verification, type Setup } from '../engine/verification.js';
+import type { Checked, Job, JobEvent, Limits } from './messages.js';
+
+const LONGEST_AUDIT = 60_000;
+const LONGEST_DOUBTS = 3000;
+
+export class Executor {
+  readonly solver: Solver;
+  private readonly cache: ProofCache = new Map();
+  /** Whether each claim was last proved, by the fingerprint of its problem. */
+  private readonly proved = new Map<string, Map<string, boolean>>();
+
+  constructor(backend: Backend) {
+    this.solver = new Solver(backend);
+  }
+
+  async execute(job: Job, limits: Limits, signal: AbortSignal, emit: (event: JobEvent) => void): Promise<void> {
+    const onDecided: Setup['onDecided'] = limits.exportsObligations
+      ? (decided) => emit({ kind: 'obligation', title: decided.title, script: smtLibOf(decided) })
+      : undefined;
+    const setup = { solver: this.solver, cache: this.cache, onDecided, timeout: limits.timeout, signal };
+    if (job.kind === 'warm-up') return this.solver.ready();
+    if (job.kind === 'audit')
+      return emit({ kind: 'audited', report: await runAudit(job.audit, setup, Budget.of(LONGEST_AUDIT, signal)) });
+    const verification = await this.verify(job.problem, job.claims, job.library, setup, emit);
+    if (!job.raisesDoubts) return;
+    verification.prover.options.onDecided = undefined;
+    emit({
+      kind: 'doubts',
+      warnings: await raiseDoubts(verification, Budget.of(Math.min(LONGEST_DOUBTS, limits.timeout), signal)),
+    });
+  }
+
+  private async verify(
+    problem: Problem,
+    claims: readonly string[],
+    others: readonly Checked[],
+    setup: Omit<Setup, 'library'>,
+    emit: (event: JobEvent) => void,
+  ): Promise<Verification> {
+    const { key } = fingerprint(problem);
+    const known = this.proved.get(key) ?? remember(this.proved, key, new Map<string, boolean>());
+    const library: Library = {
+      problems: others.map((other) => other.problem),
+      provedIn: (wanted) =>
+        this.provedIn(
+          others.find((other) => other.problem === wanted)!,
+          others.filter((other) => other.problem !== wanted),
+          setup,
+        ),
+    };
+    const verification = await Verification.of(problem, new Set(claims), { ...setup, library }, (name, result) => {
+      known.set(name, result.verdict === 'proved');
+      emit({ kind: 'result', name, result });
+    });
+    await verification.run();
+    return verification;
+  }
+
+  /** Each level leaves out the block that asked, so no proof can rest on itself. */
+  private async provedIn(
+    { problem, audits }: Checked,
+    others: readonly Checked[],
+    setup: Omit<Setup, 'library'>,
+  ): Promise<ReadonlySet<string>> {
+    const { key } = fingerprint(problem);
+    const useful = problem.claims
+      .filter(({ kind, expectViolated }) => !expectViolated && /^(invariant|eventually|implements)$/.test(kind))
+      .map(({ name }) => name);
+    const missing = useful.filter((name) => !this.proved.get(key)?.has(name));
+    for (const audit of useful.length > 0 ? audits : []) {
+      const { diagnostics, undecided } = await runAudit(
+        audit,
+        { ...setup, onDecided: undefined },
+        Budget.of(LONGEST_AUDIT, setup.signal),
+      );
+      if (diagnostics.some(isError) || undecided.length > 0) return new Set();
+    }
+    if (missing.length > 0) await this.verify(problem, missing, others, setup, () => {});
+    return new Set(useful.filter((name) => this.proved.get(key)?.get(name)));
+  }
+}

@@ -1,0 +1,42 @@
+// What the jobs layer and its worker say to each other.
+import type { Audit, Problem } from '../../language/model/problem.js';
+import type { Diagnostic } from '../../language/model/source.js';
+import type { AuditReport } from '../engine/audits/audit.js';
+import type { Result } from '../engine/results.js';
+
+/** A block, with the checks that must pass before its results count. */
+export interface Checked {
+  problem: Problem;
+  audits: Audit[];
+}
+
+export type Job =
+  | { kind: 'audit'; audit: Audit }
+  /** `library` are the other blocks that it may build on. */
+  | { kind: 'verify'; problem: Problem; claims: string[]; library: Checked[]; raisesDoubts: boolean }
+  | { kind: 'warm-up' };
+
+export interface Limits {
+  /** For each claim, in milliseconds. */
+  timeout: number;
+  /** Whether to send each obligation as SMT-LIB. */
+  exportsObligations: boolean;
+}
+
+export type ToWorker = { kind: 'run'; id: number; job: Job; limits: Limits } | { kind: 'cancel'; id: number };
+
+export type JobEvent =
+  | { kind: 'audited'; report: AuditReport }
+  | { kind: 'result'; name: string; result: Result }
+  | { kind: 'doubts'; warnings: Diagnostic[] }
+  | { kind: 'obligation'; title: string; script: string };
+
+export interface JobEnd {
+  kind: 'end';
+  outcome: 'done' | 'cancelled' | 'stuck' | 'failed';
+  message?: string;
+  /** How many queries went to Z3. */
+  queries: number;
+}
+
+export type FromWorker = (JobEvent | JobEnd | { kind: 'alive' }) & { id: number };

@@ -1,0 +1,82 @@
+// What a result means to the user who wrote the claim, in the words that both fronts use.
+import type { ClaimHeading } from '../../language/hioa/lower.js';
+import { parseRational, toDecimal } from '../../language/model/rational.js';
+import type { Bounds, Result, State, Trace, TraceStep } from '../engine/results.js';
+
+export type { Bounds, Counterstep, Quote, Result, State, Trace } from '../engine/results.js';
+
+/** `failed` is a claim that is violated unexpectedly, or proved despite `expect violated`. */
+export type Outcome = 'passed' | 'failed' | 'open';
+
+export function outcomeOf({ expectViolated }: ClaimHeading, { verdict, precision }: Result): Outcome {
+  if (verdict === 'proved' || verdict === 'violated')
+    return (verdict === 'violated') === expectViolated ? 'passed' : 'failed';
+  return verdict === 'computed' && precision === 'exact' ? 'passed' : 'open';
+}
+
+export const MARKS: Record<Outcome, string> = { passed: '✓', failed: '✗', open: '?' };
+
+const METHODS = {
+  induction: 'by induction',
+  polyhedra: 'by reachability',
+  search: 'by an execution',
+  simulation: 'by simulation',
+  substitutivity: 'by substitutivity',
+  construction: 'by construction',
+};
+
+/** One line, such as `proved by induction`. */
+export function summaryOf(
+  { expectViolated }: ClaimHeading,
+  { verdict, method, reason, region, precision }: Result,
+): string {
+  const answer = region === undefined ? '' : `: ${region}`;
+  if (verdict === 'unknown') return `unknown (${reason?.replaceAll('-', ' ')})`;
+  if (verdict === 'computed')
+    return precision === 'exact' ? region! : `${precision === 'over' ? 'at most' : 'at least'} ${region}`;
+  if (verdict === 'violated') return `violated${expectViolated ? ', as expected' : ''}${answer}`;
+  return expectViolated ? `proved, but expected to be violated${answer}` : `proved${answer || ` ${METHODS[method!]}`}`;
+}
+
+/** Such as `2590/9 ≈ 287.778`. */
+export function withDecimal(number: string): string {
+  if (!/^-?\d+\/\d+$/.test(number)) return number;
+  const { text, exact } = toDecimal(parseRational(number));
+  return `${number} ${exact ? '=' : '≈'} ${text}`;
+}
+
+/** Such as `> 2590/9`, one for each end that is bounded. */
+export function limitsOf({ min, minAttained, max, maxAttained }: Bounds): { relation: string; value: string }[] {
+  if (min !== null && min === max) return [{ relation: '=', value: min }];
+  return [
+    ...(min === null ? [] : [{ relation: minAttained ? '>=' : '>', value: min }]),
+    ...(max === null ? [] : [{ relation: maxAttained ? '<=' : '<', value: max }]),
+  ];
+}
+
+export const assignments = (state: State, before?: State): string[] =>
+  Object.entries(state)
+    .filter(([name, value]) => !before || before[name] !== value)
+    .map(([name, value]) => `${name} = ${value}`);
+
+export interface TraceRow {
+  time: string;
+  event: string;
+  /** The values that differ from the row before. */
+  changes: string[];
+  step: TraceStep;
+}
+
+export function traceRows({ steps }: Trace): TraceRow[] {
+  return steps.map((step, at) => {
+    const { kind, action, components = [], duration, during } = step;
+    const signals = during ? ` with ${assignments(during).join(', ')}` : '';
+    const event =
+      kind === 'start'
+        ? 'start'
+        : kind === 'trajectory'
+          ? `wait ${duration}${signals}`
+          : `${action}${components.length > 0 ? ` (${components.join(', ')})` : ''}`;
+    return { time: step.time, event, changes: assignments(step.state, steps[at - 1]?.state), step };
+  });
+}

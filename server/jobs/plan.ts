@@ -1,0 +1,71 @@
+// What there is to check in one version of a file, worked out only as far as it is asked for.
+import { getOrCreate } from '../../language/model/collections.js';
+import type { Fingerprint } from '../../language/model/fingerprint.js';
+import type { Block, Lowered } from '../../language/hioa/lower.js';
+import type { Audit } from '../../language/model/problem.js';
+import type { Checked } from './messages.js';
+import { combined, fingerprintOf } from './store.js';
+
+const automataIn = ({ problem }: Block): string[] =>
+  [
+    problem?.system,
+    ...(problem?.claims.flatMap((claim) => (claim.kind === 'implements' ? [claim.spec] : [])) ?? []),
+  ].flatMap(
+    (system) => system?.components.map(({ site }) => `${site.file}:${site.start.line}:${site.start.character}`) ?? [],
+  );
+
+export class Plan {
+  private readonly audits = new Map<Block, Audit[]>();
+  private readonly libraries = new Map<Block, Block[]>();
+  private readonly wholes = new Map<Block, Fingerprint>();
+  private spare?: Audit[];
+  private imported?: Block[];
+
+  constructor(readonly lowered: Lowered) {}
+
+  auditsOf(block: Block): Audit[] {
+    return getOrCreate(this.audits, block, () => block.audits());
+  }
+
+  get spareAudits(): Audit[] {
+    return (this.spare ??= this.lowered.spareAudits());
+  }
+
+  /** The other blocks whose results might carry over: those on the same automata, or on ones that those implement. */
+  libraryOf(block: Block): Checked[] {
+    return this.relatives(block).map((other) => ({ problem: other.problem!, audits: this.auditsOf(other) }));
+  }
+
+  /** Covers the block alone. It decides a result that holds whatever other blocks say. */
+  ownKey({ problem }: Block): Fingerprint {
+    return fingerprintOf(problem!);
+  }
+
+  /** Also covers the blocks that it may build on. */
+  wholeKey(block: Block): Fingerprint {
+    return getOrCreate(this.wholes, block, () =>
+      combined([block, ...this.relatives(block)].map((each) => this.ownKey(each))),
+    );
+  }
+
+  private relatives(block: Block): Block[] {
+    return getOrCreate(this.libraries, block, () => {
+      const isUseful = ({ problem }: Block): boolean =>
+        !!problem?.claims.some(
+          ({ kind, expectViolated }) => !expectViolated && /^(invariant|eventually|implements)$/.test(kind),
+        );
+      const others = [...(this.imported ??= this.lowered.importedBlocks()), ...this.lowered.blocks].filter(
+        (other) => other !== block && isUseful(other),
+      );
+      const automata = new Set(automataIn(block));
+      for (let size = -1; size !== automata.size;) {
+        size = automata.size;
+        for (const other of others.filter(({ problem }) => problem!.claims.some(({ kind }) => kind === 'implements'))) {
+          if (automataIn(other).some((each) => automata.has(each)))
+            automataIn(other).forEach((each) => automata.add(each));
+        }
+      }
+      return others.filter((other) => automataIn(other).every((each) => automata.has(each)));
+    });
+  }
+}

@@ -1,0 +1,197 @@
+// Verifies files for both fronts. Every result goes through one store, and is shown only while the audits that it
+// depends on have passed for the same text.
+import type { Block, ClaimHeading } from '../../language/hioa/lower.js';
+import { WELL_DEFINED, type Audit } from '../../language/model/problem.js';
+import { isError, tidyDiagnostics, type Diagnostic } from '../../language/model/source.js';
+import type { AuditReport } from '../engine/audits/audit.js';
+import { isFinal, unknown, type Result } from '../engine/results.js';
+import type { Job, JobEnd, JobEvent, Limits } from './messages.js';
+import type { Plan } from './plan.js';
+import type { Runner } from './runner.js';
+import { fingerprintOf, Store } from './store.js';
+
+export interface ClaimStatus {
+  block: Block;
+  heading: ClaimHeading;
+  /** Missing until it has been verified for this text. */
+  result?: Result;
+}
+
+export interface Status {
+  /** Those of the text, and those that the solver has found so far. */
+  diagnostics: Diagnostic[];
+  /** An implicit `wellDefined` is listed only if it is not proved. */
+  claims: ClaimStatus[];
+}
+
+export interface Request extends Limits {
+  signal: AbortSignal;
+  /** Without it, the whole file is checked. */
+  isWanted?: (heading: ClaimHeading, block: Block) => boolean;
+  /** Whether to try again where the last attempt left a claim open. */
+  retries?: boolean;
+  /** Called whenever `statusOf` may have changed, and before work on a block starts. */
+  onProgress?: (block?: Block) => void;
+  onObligation?: (block: Block | undefined, title: string, script: string) => void;
+}
+
+const TOUCHED_BY_ERROR = unknown('spec-error', 'Nothing is proved of a system that an error touches.');
+
+function resultOfEnd({ outcome, message }: JobEnd): Result {
+  return outcome === 'stuck'
+    ? unknown('timeout', 'Time ran out.')
+    : unknown('internal-error', `HIOA failed on this claim: ${message}.`);
+}
+
+export class Verifier {
+  /** How many queries have gone to Z3. */
+  queries = 0;
+  private readonly audits = new Store<AuditReport>();
+  private readonly results = new Store<Result & { timeout?: number }>();
+  private readonly doubts = new Store<Diagnostic[]>();
+
+  constructor(private readonly runner: Runner) {}
+
+  /** What is known now, without running anything. */
+  statusOf(plan: Plan): Status {
+    const { blocks, diagnostics } = plan.lowered;
+    const audits = [...blocks.flatMap((block) => plan.auditsOf(block)), ...plan.spareAudits];
+    const found = audits.flatMap((audit) => this.audits.get(fingerprintOf(audit))?.diagnostics ?? []);
+    const doubts = blocks.flatMap((block) =>
+      block.problem && !this.obstacle(plan, block) ? (this.doubts.get(plan.ownKey(block)) ?? []) : [],
+    );
+    const claims = blocks.flatMap((block) => {
+      const stated = block.headings.map((heading) => ({
+        block,
+        heading,
+        result: this.resultOf(plan, block, heading.name),
+      }));
+      const implicit =
+        block.problem && !this.obstacle(plan, block) && !block.headings.some(({ name }) => name === WELL_DEFINED)
+          ? this.resultOf(plan, block, WELL_DEFINED)
+          : undefined;
+      const heading: ClaimHeading = {
+        name: WELL_DEFINED,
+        kind: 'wellDefined',
+        expectViolated: false,
+        site: block.site,
+      };
+      return implicit && implicit.verdict !== 'proved' ? [{ block, heading, result: implicit }, ...stated] : stated;
+    });
+    return { diagnostics: tidyDiagnostics([...diagnostics, ...found, ...doubts]), claims };
+  }
+
+  async verify(plan: Plan, request: Request): Promise<void> {
+    const { isWanted, signal } = request;
+    const blocks = plan.lowered.blocks.filter(
+      (block) => block.problem && (!isWanted || block.headings.some((heading) => isWanted(heading, block))),
+    );
+    for (const block of blocks) {
+      request.onProgress?.(block);
+      for (const audit of plan.auditsOf(block)) await this.audit(audit, request, block);
+      if (!signal.aborted && !this.obstacle(plan, block)) await this.verifyBlock(plan, block, request);
+    }
+    const unverified = plan.lowered.blocks
+      .filter((block) => !blocks.includes(block))
+      .flatMap((block) => plan.auditsOf(block));
+    for (const audit of isWanted ? [] : [...unverified, ...plan.spareAudits]) await this.audit(audit, request);
+  }
+
+  /** The audits alone, which are quick enough to run while the user types. */
+  async auditAll(plan: Plan, request: Request): Promise<void> {
+    for (const audit of [...plan.lowered.blocks.flatMap((block) => plan.auditsOf(block)), ...plan.spareAudits])
+      await this.audit(audit, request);
+  }
+
+  /** Why the block's claims cannot be proved, or `pending` until its audits have run. */
+  private obstacle(plan: Plan, block: Block): Result | 'pending' | undefined {
+    const reports = plan.auditsOf(block).map((audit) => this.audits.get(fingerprintOf(audit)));
+    if (!block.problem || reports.some((report) => report?.diagnostics.some(isError))) return TOUCHED_BY_ERROR;
+    const [undecided] = reports.flatMap((report) => report?.undecided ?? []);
+    if (undecided)
+      return unknown('undecided', `Nothing is proved, because the solver could not confirm that ${undecided}.`);
+    return reports.includes(undefined) ? 'pending' : undefined;
+  }
+
+  private resultOf(plan: Plan, block: Block, name: string): (Result & { timeout?: number }) | undefined {
+    const obstacle = this.obstacle(plan, block);
+    if (obstacle) return obstacle === 'pending' ? undefined : obstacle;
+    const isSound =
+      block.headings.filter((heading) => heading.name === name).length <= 1 &&
+      block.problem!.claims.some((claim) => claim.name === name);
+    if (!isSound) return unknown('spec-error', 'This claim has an error.');
+    return this.results.get(plan.ownKey(block), name) ?? this.results.get(plan.wholeKey(block), `with others ${name}`);
+  }
+
+  private async run(job: Job, request: Request, onEvent: (event: JobEvent) => void, block?: Block): Promise<JobEnd> {
+    const { timeout, exportsObligations, signal } = request;
+    const end = await this.runner.run(job, { timeout, exportsObligations }, signal, (event) => {
+      if (event.kind === 'obligation') return request.onObligation?.(block, event.title, event.script);
+      onEvent(event);
+      request.onProgress?.(block);
+    });
+    this.queries += end.queries;
+    return end;
+  }
+
+  private async audit(audit: Audit, request: Request, block?: Block): Promise<void> {
+    const key = fingerprintOf(audit);
+    const known = this.audits.get(key);
+    if (request.signal.aborted || (known && !(request.retries && known.undecided.length > 0))) return;
+    const onEvent = (event: JobEvent): void =>
+      void (event.kind === 'audited' && this.audits.set(key, '', event.report));
+    const end = await this.run(
+      { kind: 'audit', audit },
+      { ...request, timeout: Math.max(request.timeout, 60_000) },
+      onEvent,
+      block,
+    );
+    if (end.outcome === 'stuck' || end.outcome === 'failed') {
+      this.audits.set(key, '', {
+        diagnostics: [],
+        undecided: [`the automata are well formed (${end.message ?? 'time ran out'})`],
+      });
+      request.onProgress?.(block);
+    }
+  }
+
+  private async verifyBlock(plan: Plan, block: Block, request: Request): Promise<void> {
+    const { isWanted, retries, timeout } = request;
+    const names = [
+      WELL_DEFINED,
+      ...block.headings.filter((heading) => isWanted?.(heading, block) ?? true).map(({ name }) => name),
+    ];
+    const isNeeded = (name: string): boolean => {
+      const known = this.resultOf(plan, block, name);
+      return (
+        !known ||
+        (!isFinal(known) &&
+          known.reason !== 'spec-error' &&
+          (!!retries || known.reason === 'internal-error' || (known.timeout ?? 0) < timeout))
+      );
+    };
+    const waiting = new Set(names.filter(isNeeded));
+    const raisesDoubts = !isWanted && !this.doubts.get(plan.ownKey(block));
+    if (waiting.size === 0) return;
+    const store = (name: string, result: Result): void => {
+      waiting.delete(name);
+      // A result that quotes other blocks is kept with them, so that its places move with their text.
+      if (isFinal(result) && result.method !== 'substitutivity' && result.method !== 'simulation')
+        this.results.set(plan.ownKey(block), name, result);
+      else this.results.set(plan.wholeKey(block), `with others ${name}`, { ...result, timeout });
+    };
+    const claims = raisesDoubts ? names : [...waiting];
+    const end = await this.run(
+      { kind: 'verify', problem: block.problem!, claims, library: plan.libraryOf(block), raisesDoubts },
+      request,
+      (event) => {
+        if (event.kind === 'result') store(event.name, event.result);
+        else if (event.kind === 'doubts') this.doubts.set(plan.ownKey(block), '', event.warnings);
+      },
+      block,
+    );
+    if (end.outcome === 'cancelled' || waiting.size === 0) return;
+    for (const name of [...waiting]) if (name !== WELL_DEFINED || waiting.size === 1) store(name, resultOfEnd(end));
+    request.onProgress?.(block);
+  }
+}
