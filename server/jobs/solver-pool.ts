@@ -8,7 +8,7 @@ import type { SolverMessage } from './solver-process.js';
 interface Request {
   query: Query;
   signal: AbortSignal;
-  resolve(reply: Reply): void;
+  resolve: (reply: Reply) => void;
 }
 
 interface Slot {

@@ -59,7 +59,7 @@ export function namesFrom(tables: Tables, outer?: Names): Names {
 export interface Globals {
   context: Context;
   names: Names;
-  isParameter(variableName: string): boolean;
+  isParameter: (variableName: string) => boolean;
   /** The functions being expanded. */
   calls: Set<ast.FunctionDeclaration>;
   /**

@@ -20,7 +20,7 @@ export function* enumerate(
   variables: readonly Variable[],
 ): Generator<{ values: Map<string, Constant>; rest: Term }> {
   if (isFalse(formula)) return;
-  if (variables.length === 0) return yield { values: new Map(), rest: formula };
+  if (variables.length === 0) return void (yield { values: new Map(), rest: formula });
   const isPinned = ({ name }: Variable): boolean =>
     conjunctsOf(formula).some(
       (part) => part.op !== 'or' && variablesOf(part).size === 1 && variablesOf(part).has(name),

@@ -143,7 +143,7 @@ export class Escapes {
   ): Map<string, Term>[] {
     if (isFalse(read(formula))) return [];
     const [unknown, ...others] = unknowns;
-    if (!unknown) return isTrue(read(formula)) ? [new Map()] : [];
+    if (!unknown) return isTrue(read(formula)) ? [new Map<string, Term>()] : [];
     const borders = subtermsOf(formula, isComparison)
       .flatMap((each) => (isComparison(each) ? (definitionOf(unknown, [eq(each.args[0], each.args[1])]) ?? []) : []))
       .filter((border) => !mentions(border, ({ name }) => others.some((other) => other.name === name)));

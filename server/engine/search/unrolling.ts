@@ -106,7 +106,7 @@ export interface StepOption {
   unknowns: Variable[];
   condition: Term;
   next: SymbolicState;
-  toMove(values: Valuation): Jump;
+  toMove: (values: Valuation) => Jump;
 }
 
 /** With `intoFault`, the options are those that run into a fault. `tag` makes the unknowns' names unique. */
@@ -204,7 +204,11 @@ export function* delayOptions(model: Model, state: SymbolicState, tag: string): 
       );
     solve();
     // What is left has no polynomial solution in general. A constant derivative is still right at an equilibrium.
-    for (const each of moving) if (!curves.has(each.name)) (guess(isIntegral(each) ? rateOf(each) : each), solve());
+    for (const each of moving) {
+ if (curves.has(each.name)) continue;
+ guess(isIntegral(each) ? rateOf(each) : each);
+ solve();
+}
     for (const each of model.locals)
       if (each.sort === 'real' && !curves.has(rateOf(each).name)) curves.set(rateOf(each).name, num(0));
     const along = binding(curves);
