@@ -1,1 +1,74 @@
-export function activate(): void {}
+// The VS Code extension: it starts the language server, and shows what the server says.
+import { commands, window, workspace, type ExtensionContext } from 'vscode';
+import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
+import { COMMANDS, RESULTS, SHOW_RESULT, type ResultsParams, type Selector } from '../server/lsp/protocol.js';
+import { InlineVerdicts } from './inline-verdicts.js';
+import { ResultView } from './result-view.js';
+import { StatusItem } from './status-item.js';
+
+/** What other extensions, and the tests, can read. */
+export interface HioaApi {
+  resultsOf(uri: string): ResultsParams | undefined;
+}
+
+let client: LanguageClient | undefined;
+
+function createClient(context: ExtensionContext): LanguageClient {
+  const watcher = workspace.createFileSystemWatcher('**/*.hioa');
+  context.subscriptions.push(watcher);
+  const server = { module: context.asAbsolutePath('dist/hioa.cjs'), args: ['lsp'], transport: TransportKind.stdio };
+  return new LanguageClient('hioa', 'HIOA', server, {
+    documentSelector: ['file', 'untitled'].map((scheme) => ({ scheme, language: 'hioa' })),
+    initializationOptions: { hasReports: true, settings: workspace.getConfiguration('hioa') },
+    synchronize: { fileEvents: watcher },
+  });
+}
+
+function activeFile(atCursor = false): Selector | undefined {
+  const editor = window.activeTextEditor;
+  if (editor?.document.languageId !== 'hioa') return void window.showInformationMessage('Open a .hioa file first.');
+  const { line, character } = editor.selection.active;
+  return { uri: editor.document.uri.toString(), position: atCursor ? { line, character } : undefined };
+}
+
+async function verify(selector: Selector | undefined, ifNone: string): Promise<void> {
+  if (selector && (await commands.executeCommand(COMMANDS.verify, selector)) === 0)
+    void window.showInformationMessage(ifNone);
+}
+
+const only = (kind: Selector['only']): Selector | undefined => {
+  const selector = activeFile();
+  return selector && { ...selector, only: kind };
+};
+
+export async function activate(context: ExtensionContext): Promise<HioaApi> {
+  const results = new Map<string, ResultsParams>();
+  const [verdicts, status, view] = [new InlineVerdicts(results), new StatusItem(results), new ResultView()];
+  const handlers = {
+    'hioa.verifyFile': () => verify(activeFile(), 'This file has no claims. They stand in a `verify` block.'),
+    'hioa.verifyClaim': () => verify(activeFile(true), 'The cursor is not in a claim.'),
+    'hioa.runReachability': () =>
+      verify(only('reachability'), 'This file has no `invariant`, `reachable` or `bounds` claim.'),
+    'hioa.runSynthesis': () => verify(only('synthesis'), 'This file has no `synthesize` claim.'),
+    'hioa.stop': () => commands.executeCommand(COMMANDS.stop),
+    [SHOW_RESULT]: (selector?: Selector) => view.show(selector?.position ? selector : activeFile(true)),
+  };
+  context.subscriptions.push(
+    verdicts,
+    status,
+    view,
+    ...Object.entries(handlers).map(([name, handler]) => commands.registerCommand(name, handler)),
+    workspace.onDidCloseTextDocument(({ uri }) => results.delete(uri.toString())),
+  );
+  client = createClient(context);
+  client.onNotification(RESULTS, (latest: ResultsParams) => {
+    results.set(latest.uri, latest);
+    verdicts.draw();
+    status.draw();
+    view.update(latest);
+  });
+  await client.start();
+  return { resultsOf: (uri) => results.get(uri) };
+}
+
+export const deactivate = (): Promise<void> | undefined => client?.stop();

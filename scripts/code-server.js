@@ -57,7 +57,7 @@ function invocation(profile, args) {
 
 export function installExtension(profile, vsix) {
   const { args, env } = invocation(profile, ['--install-extension', vsix]);
-  execFileSync(process.execPath, args, { env });
+  execFileSync(process.execPath, args, { env, stdio: 'pipe' });
 }
 
 /** Serves the workbench on a free loopback port. `stop` ends the server and all that it started. */

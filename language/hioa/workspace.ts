@@ -1,6 +1,6 @@
 // The files that a spec is made of: parsing each once, and following imports.
 import { dirname, resolve } from 'node:path';
-import type { Diagnostic } from '../model/source.js';
+import type { Diagnostic, Site } from '../model/source.js';
 import { nameSiteOf, parseFile, type ParsedFile } from './syntax/parse.js';
 
 /** Gives a file's text, or throws an error whose message says why it cannot. */
@@ -12,6 +12,8 @@ export interface Spec {
   files: ParsedFile[];
   /** Also holds the imports that could not be read. */
   paths: Set<string>;
+  /** For each imported file, the root's import that leads to it. */
+  importSites: Map<string, Site>;
   /** Errors in the text or the imports of any of the files. */
   diagnostics: Diagnostic[];
 }
@@ -30,6 +32,7 @@ export class Workspace {
     const diagnostics: Diagnostic[] = [];
     const paths = new Set([file]);
     const seen = new Set([this.identify(file)]);
+    const importSites = new Map<string, Site>();
     const visit = (current: ParsedFile): ParsedFile => {
       diagnostics.push(...current.diagnostics);
       for (const declaration of current.declarations) {
@@ -44,12 +47,13 @@ export class Workspace {
           continue;
         }
         seen.add(this.identify(path));
+        importSites.set(path, importSites.get(current.file) ?? nameSiteOf(declaration, 'path'));
         visit(imported);
       }
       files.push(current);
       return current;
     };
-    return { root: visit(this.parse(file, this.read(file))), files, paths, diagnostics };
+    return { root: visit(this.parse(file, this.read(file))), files, paths, importSites, diagnostics };
   }
 
   forget(file: string): void {

@@ -37,6 +37,7 @@ export function jsonOf({ diagnostics, claims }: Report, paths: Paths): string {
         used: used && {
           assumptions: used.assumptions.map(({ text }) => text),
           lemmas: used.lemmas.map(({ text }) => text),
+          inferred: used.inferred,
         },
       };
     }),

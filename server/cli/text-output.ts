@@ -11,6 +11,7 @@ import {
   type Counterstep,
   type Outcome,
   type Result,
+  type Support,
   type Trace,
 } from '../jobs/outcomes.js';
 import type { Decided, Paths, Report } from './report.js';
@@ -74,6 +75,11 @@ function counterstepLines({ parameters, before, after }: Counterstep): string[] 
   ];
 }
 
+function supportLines({ assumptions, lemmas, inferred }: Support): string[] {
+  const lists = { assumptions: assumptions.map(({ text }) => text), lemmas: lemmas.map(({ text }) => text), inferred };
+  return Object.entries(lists).flatMap(([label, items]) => labelled(label.padEnd(13), items, 6));
+}
+
 function decimalLines({ bounds = {} }: Result): string[] {
   return Object.entries(bounds).flatMap(([name, own]) =>
     limitsOf(own)
@@ -128,19 +134,7 @@ export class TextOutput {
         );
       details.push(...(trace ? traceLines(trace) : counterstep ? counterstepLines(counterstep) : []));
     }
-    if (used && this.isVerbose)
-      details.push(
-        ...labelled(
-          'assumptions  ',
-          used.assumptions.map(({ text }) => text),
-          6,
-        ),
-        ...labelled(
-          'lemmas       ',
-          used.lemmas.map(({ text }) => text),
-          6,
-        ),
-      );
+    if (used && this.isVerbose) details.push(...supportLines(used));
     return [...title, line, ...indented(details, 6)];
   }
 

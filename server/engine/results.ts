@@ -63,6 +63,10 @@ export interface Bounds {
 export interface Support {
   assumptions: Quote[];
   lemmas: Quote[];
+  /** Lemmas that nobody stated. */
+  inferred: string[];
+  /** Whether a lemma comes from another block. */
+  isBorrowed: boolean;
 }
 
 export interface Result {

@@ -3,7 +3,7 @@ import type { ClaimOf } from '../../language/model/problem.js';
 import { printTerm } from '../../language/model/printing.js';
 import { allHold, anyFault } from '../../language/model/system.js';
 import { gt, not, NOW, or, type Term } from '../../language/model/term.js';
-import { evaluate, holdsIn } from '../../language/model/traversal.js';
+import { evaluate, holdsIn, type Valuation } from '../../language/model/traversal.js';
 import { Execution, Rejection } from './execution/replay.js';
 import { describeEnd } from './execution/trace.js';
 import type { Witness } from './execution/witness.js';
@@ -41,11 +41,12 @@ export function targetOf(model: Model, claim: SafetyClaim): Target {
   }
 }
 
-/** The execution, if the witness replays and ends in the target. */
+/** The execution up to its first move that ends in the target, if the witness replays that far. */
 export function confirm({ model, states, faults }: Target, witness: Witness): Execution | Rejection {
-  const execution = Execution.replay(model, witness, !faults);
+  const isInTarget = (state: Valuation): boolean => !faults && holdsIn(states, state);
+  const execution = Execution.replay(model, witness, !faults, isInTarget);
   if (execution instanceof Rejection) return execution;
-  const arrives = faults ? !!execution.fault : !execution.fault && holdsIn(states, execution.last);
+  const arrives = faults ? !!execution.fault : !execution.fault && isInTarget(execution.last);
   return arrives
     ? execution
     : new Rejection(execution.fault ? 'it meets a fault first' : 'it does not end in the target');

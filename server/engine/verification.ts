@@ -246,6 +246,8 @@ export class Verification {
       );
       const used = {
         lemmas: [origin],
+        inferred: [],
+        isBorrowed: true,
         assumptions: [...new Set(assumptions)].map(({ text, site }) => ({ text, site })),
       };
       if (outcome.status === 'valid') return { kind: 'holds', method: 'substitutivity', used };

@@ -23,6 +23,11 @@ export class Plan {
 
   constructor(readonly lowered: Lowered) {}
 
+  /** Equal for two texts that ask the same questions. */
+  get key(): string {
+    return this.lowered.blocks.map((block) => (block.problem ? this.ownKey(block).key : '')).join();
+  }
+
   auditsOf(block: Block): Audit[] {
     return getOrCreate(this.audits, block, () => block.audits());
   }

@@ -68,6 +68,7 @@ class Host {
       Z3.params_set_uint(context, parameters, Z3.mk_string_symbol(context, name), value);
     set('timeout', Math.min(Math.max(1, milliseconds), 2 ** 31));
     set(strategy === 'nlsat' ? 'seed' : 'random_seed', seed);
+    if (strategy === 'linear') set('relevancy', 0);
     if (strategy === 'nlsat' && seed > 0) {
       if (seed % 2 === 0) set('variable_ordering_strategy', 1 + ((seed / 2 + 3) % 5));
       else Z3.params_set_bool(context, parameters, Z3.mk_string_symbol(context, 'shuffle_vars'), true);

@@ -75,6 +75,7 @@ export class Verifier {
         kind: 'wellDefined',
         expectViolated: false,
         site: block.site,
+        extent: block.site,
       };
       return implicit && implicit.verdict !== 'proved' ? [{ block, heading, result: implicit }, ...stated] : stated;
     });
@@ -176,8 +177,7 @@ export class Verifier {
     const store = (name: string, result: Result): void => {
       waiting.delete(name);
       // A result that quotes other blocks is kept with them, so that its places move with their text.
-      if (isFinal(result) && result.method !== 'substitutivity' && result.method !== 'simulation')
-        this.results.set(plan.ownKey(block), name, result);
+      if (isFinal(result) && !result.used?.isBorrowed) this.results.set(plan.ownKey(block), name, result);
       else this.results.set(plan.wholeKey(block), `with others ${name}`, { ...result, timeout });
     };
     const claims = raisesDoubts ? names : [...waiting];

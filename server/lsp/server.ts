@@ -1,1 +1,135 @@
-export function serve(): void {}
+// The language server: each request is answered from the session's current analysis.
+import {
+  CodeActionKind,
+  createConnection,
+  DidChangeConfigurationNotification,
+  TextDocumentSyncKind,
+  type CodeAction,
+  type CodeActionParams,
+  type InitializeResult,
+} from 'vscode-languageserver/node';
+import { fixFor } from '../../language/hioa/fixes.js';
+import { nameAt } from '../../language/hioa/navigation.js';
+import { nameSiteOf } from '../../language/hioa/syntax/parse.js';
+import { comparePositions, siteContains } from '../../language/model/source.js';
+import { fileOfUri, locationOf, rangeOf, uriOfFile } from './conversions.js';
+import { hoverAt } from './hover.js';
+import { lensesOf } from './lenses.js';
+import { code, resultMarkdown } from './markdown.js';
+import type { Run } from './open-file.js';
+import { COMMANDS, type Selector, type Settings } from './protocol.js';
+import { Session } from './session.js';
+
+const CAPABILITIES: InitializeResult['capabilities'] = {
+  textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+  hoverProvider: true,
+  definitionProvider: true,
+  codeLensProvider: {},
+  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  executeCommandProvider: { commands: Object.values(COMMANDS) },
+};
+
+function withSettings(current: Settings, given: Partial<Record<keyof Settings, unknown>> | null | undefined): Settings {
+  const { verifyOnOpen, verifyOnSave, timeout } = given ?? {};
+  return {
+    verifyOnOpen: typeof verifyOnOpen === 'boolean' ? verifyOnOpen : current.verifyOnOpen,
+    verifyOnSave: typeof verifyOnSave === 'boolean' ? verifyOnSave : current.verifyOnSave,
+    timeout: typeof timeout === 'number' && timeout > 0 ? timeout : current.timeout,
+  };
+}
+
+function filterOf({ position, only }: Selector): Run['isWanted'] | undefined {
+  if (position) return ({ extent }, block) => siteContains(extent, position) || siteContains(block.site, position);
+  if (only)
+    return ({ kind }) =>
+      only === 'synthesis' ? kind === 'synthesize' : kind === 'invariant' || kind === 'reachable' || kind === 'bounds';
+  return undefined;
+}
+
+function quickFixes(session: Session, { textDocument, range }: CodeActionParams): CodeAction[] {
+  const found = session.current(textDocument.uri);
+  if (!found) return [];
+  const here = found.file.diagnostics.filter(
+    ({ site }) =>
+      site.file === found.file.file &&
+      comparePositions(site.start, range.end) <= 0 &&
+      comparePositions(range.start, site.end) <= 0,
+  );
+  return here.flatMap((diagnostic) => {
+    const fix = fixFor(diagnostic, found.analysis.spec);
+    const edit = fix && { changes: { [uriOfFile(fix.site.file)]: [{ range: rangeOf(fix.site), newText: fix.text }] } };
+    return fix ? [{ title: fix.title, kind: CodeActionKind.QuickFix, isPreferred: true, edit }] : [];
+  });
+}
+
+/** The result of `verify` is how many claims the selector names. */
+async function execute(session: Session, command: string, selector: Selector | undefined): Promise<unknown> {
+  if (command === COMMANDS.stop) return session.stop(selector?.uri) ?? null;
+  const found = typeof selector?.uri === 'string' ? session.current(selector.uri) : undefined;
+  if (!found) return null;
+  const isWanted = filterOf(selector!);
+  const claims = found.file.claims.filter(({ heading, block }) => isWanted?.(heading, block) ?? true);
+  if (command === COMMANDS.report) {
+    const parts = claims.flatMap(({ heading, block, result }) =>
+      result ? [`## ${code(block.title)}`, resultMarkdown(heading, result, false)] : [],
+    );
+    return parts.length > 0 ? parts.join('\n\n') : null;
+  }
+  // The claims are named now, since an edit during the run moves them.
+  const names = new Set(claims.map(({ heading, block }) => `${block.title} ${heading.name}`));
+  await session.verify(selector!.uri, isWanted && (({ name }, { title }) => names.has(`${title} ${name}`)), true);
+  return claims.length;
+}
+
+export function serve(): void {
+  const connection = createConnection(process.stdin, process.stdout);
+  const session = new Session(connection);
+  let hasReports = false;
+  let canRegister = false;
+
+  connection.onInitialize(({ capabilities, initializationOptions }): InitializeResult => {
+    const options = (initializationOptions ?? {}) as { hasReports?: boolean; settings?: Settings };
+    hasReports = !!options.hasReports;
+    canRegister = !!capabilities.workspace?.didChangeConfiguration?.dynamicRegistration;
+    session.settings = withSettings(session.settings, options.settings);
+    if (capabilities.workspace?.codeLens?.refreshSupport)
+      session.refreshLenses = () => void connection.sendRequest('workspace/codeLens/refresh').catch(() => {});
+    return { capabilities: CAPABILITIES, serverInfo: { name: 'hioa' } };
+  });
+  connection.onInitialized(() => {
+    if (canRegister)
+      connection.client.register(DidChangeConfigurationNotification.type, { section: 'hioa' }).catch(() => {});
+  });
+  connection.onDidChangeConfiguration(({ settings }) => {
+    session.settings = withSettings(session.settings, (settings as { hioa?: Settings } | null)?.hioa);
+  });
+  connection.onDidChangeWatchedFiles(({ changes }) => {
+    for (const { uri } of changes) if (!session.documents.get(uri)) session.changed(fileOfUri(uri));
+  });
+  connection.onHover(({ textDocument, position }) => {
+    const found = session.current(textDocument.uri);
+    return found ? hoverAt(found.analysis, found.file.claims, position) : null;
+  });
+  connection.onDefinition(({ textDocument, position }) => {
+    const analysis = session.current(textDocument.uri)?.analysis;
+    const found = analysis && nameAt(analysis.spec.root, analysis.plan.lowered, position);
+    return found ? locationOf(nameSiteOf(found.definition.node)) : null;
+  });
+  connection.onCodeLens(({ textDocument }) => {
+    const found = session.current(textDocument.uri);
+    return found ? lensesOf(found.file, hasReports) : [];
+  });
+  connection.onCodeAction((parameters) => quickFixes(session, parameters));
+  connection.onExecuteCommand(({ command, arguments: given }) =>
+    execute(session, command, given?.[0] as Selector | undefined),
+  );
+  connection.onShutdown(() => session.shutDown());
+
+  process.on('exit', () => session.shutDown());
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => process.exit());
+  // One file that trips the server must not take the others down with it.
+  for (const event of ['uncaughtException', 'unhandledRejection'] as const)
+    process.on(event, (error: Error) => connection.console.error(`Internal error: ${error.stack}`));
+  session.documents.listen(connection);
+  connection.listen();
+}

@@ -109,6 +109,10 @@ export function assemble(globals: Globals, parts: readonly Part[], prefix = ''):
       for (const tag of tags) finalNames.set(tag.name, final + tag.name.slice(local.length));
       shown.set(local.slice(1), prefix + name);
     }
+    for (const [name, { members }] of part.instance.tasks) {
+      for (const { clock } of taskCounts.get(name)!.length > 1 ? [] : members.values())
+        finalNames.set(clock.name, prefix + clock.name.slice(1));
+    }
     const finalName = (name: string): string =>
       isRate(name) ? `${finalName(name.slice(0, -1))}'` : (finalNames.get(name) ?? prefix + part.display + name);
     const rename = substituting((each) =>

@@ -3,7 +3,7 @@ import { WELL_DEFINED, type Audit, type Claim, type PossibleClash, type Problem 
 import type { Site } from '../../model/source.js';
 import { mapTerms } from '../../model/system.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { documentationOf, nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
 import type { Assembly } from './assembly.js';
 import { layered, namesOfParts } from './claim-scope.js';
 import { CLAIM_KINDS, lowerClaim } from './claims.js';
@@ -18,7 +18,14 @@ export interface ClaimHeading {
   name: string;
   kind: Claim['kind'];
   expectViolated: boolean;
+  /** Its name. */
   site: Site;
+  /** Its whole text. */
+  extent: Site;
+  documentation?: string;
+  /** For a synthesis. */
+  parameters?: string[];
+  goal?: string;
 }
 
 export interface Block {
@@ -42,6 +49,12 @@ export function outlineBlock(node: ast.VerifyBlock): Block {
     kind: CLAIM_KINDS[claim.$type],
     expectViolated: !!claim.expectation,
     site: nameSiteOf(claim),
+    extent: siteOf(claim),
+    documentation: documentationOf(claim),
+    ...(claim.$type === 'SynthesizeClaim' && {
+      parameters: claim.parameters.map(({ name }) => name),
+      goal: claim.goal,
+    }),
   }));
   const settings = node.settings.length > 0 ? ` with ${node.settings.map(textOf).join(', ')}` : '';
   return { title: textOf(node.system) + settings, site: siteOf(node.system), headings, audits: () => [] };

@@ -15,7 +15,7 @@ import { extend, type Family, type Scope } from './scope.js';
 import { applyTasks, checkTaskActions, declareTask, tasksHolding, type TaskDeclaration } from './tasks.js';
 import { bystanderFor, inMode, lowerAction, lowerSilentEdge, type Transitions } from './transitions.js';
 import { lowerAs } from './types.js';
-import { indexedName, observe, valueText, type Value } from './values.js';
+import { indexedName, isFixed, observe, valueText, type Value } from './values.js';
 import { Variables, type StateVariable } from './variables.js';
 
 export interface Instance {
@@ -155,7 +155,8 @@ export function instantiate(outer: Scope, node: ast.Automaton, values: Value[], 
       context.unknownName(nameSiteOf(action), action.name, 'action', actions.keys());
   }
 
-  const name = values.length === 0 ? node.name : `${node.name}(${values.map(valueText).join(', ')})`;
+  const isBrief = values.length > 0 && values.every((value) => isFixed(value) || value.term.op === 'var');
+  const name = !isBrief ? node.name : `${node.name}(${values.map(valueText).join(', ')})`;
   const inputs = variables.all.filter(({ direction }) => direction === 'input');
   const locals = variables.all.filter(({ direction }) => direction !== 'input');
   const continuous: Component = {
@@ -204,7 +205,9 @@ export function completeInstance(
   const membership = new Map<Transition, ReadonlyMap<TaskDeclaration, Term>>();
   const parts: Transitions[] = edges.filter(({ node }) => !node.action).map((edge) => lowerSilentEdge(variables, edge));
   const labels: string[] = [];
-  for (const [declaredName, { name, bound }] of wirings) {
+  // In the automaton's own order, so that it lowers alike in every system.
+  for (const declaredName of instance.actions.keys()) {
+    const { name, bound } = wirings.get(declaredName) ?? { name: declaredName, bound: [] };
     const naming = edges.filter(({ node }) => node.action?.name === declaredName);
     for (const actions of bound) {
       labels.push(actions[0].label.text);

@@ -1,5 +1,5 @@
 // The value of an expression: a term, whether it is `none` or `inf`, and when computing it is a fault.
-import { formatRational } from '../../model/rational.js';
+import { printTerm } from '../../model/printing.js';
 import type { Fault, Observable } from '../../model/system.js';
 import {
   and,
@@ -10,7 +10,6 @@ import {
   isFalse,
   isTrue,
   ite,
-  keyOf,
   le,
   lt,
   not,
@@ -18,7 +17,6 @@ import {
   or,
   sortOf,
   TRUE,
-  valueOf,
   type Term,
 } from '../../model/term.js';
 import { variablesIn } from '../../model/traversal.js';
@@ -68,9 +66,7 @@ export const observe = (name: string, { term, none, inf }: Value): Observable =>
 export function valueText({ term, none, inf }: Value): string {
   if (isTrue(none)) return 'none';
   if (isTrue(inf)) return 'inf';
-  if (term.op === 'num') return formatRational(valueOf(term));
-  if (term.op === 'literal' || term.op === 'var') return term.name;
-  return keyOf(term);
+  return printTerm(term);
 }
 
 export const indexedName = (name: string, indices: readonly Value[]): string =>

@@ -165,8 +165,13 @@ export class Execution {
     return this.states.at(-1)!;
   }
 
-  /** It ends at the first state or step with a fault. With `faultless`, no trajectory may pass through one. */
-  static replay(model: Model, { start, moves }: Witness, faultless: boolean): Execution | Rejection {
+  /** It ends at the first fault or goal. With `faultless`, no trajectory may pass through one. */
+  static replay(
+    model: Model,
+    { start, moves }: Witness,
+    faultless: boolean,
+    isGoal?: (state: Valuation) => boolean,
+  ): Execution | Rejection {
     const states: Valuation[] = [];
     try {
       states.push(withValues(new Map(), [...model.parameters.variables, ...model.state], start));
@@ -176,7 +181,7 @@ export class Execution {
       );
       let fault = [...model.startFaults, ...model.faults].find(({ when }) => holdsIn(when, states[0]));
       for (const [index, move] of moves.entries()) {
-        if (fault) return new Execution(model, moves.slice(0, index), states, fault);
+        if (fault || isGoal?.(states[index])) return new Execution(model, moves.slice(0, index), states, fault);
         const result =
           move.kind === 'step'
             ? takeStep(model, states[index], move)

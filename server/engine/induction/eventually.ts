@@ -23,7 +23,7 @@ export async function proveEventually(
   const avoiding = new Induction(model.within({ ...target, holds: not(target.holds) }), prover);
   const known = general.invariants;
   const inherited = new Map<Lemma, Lemma>(
-    known.map((lemma) => [{ ...lemma, established: { isTransferred: false, assumptions: [] } }, lemma]),
+    known.map((lemma) => [{ ...lemma, established: { assumptions: [] } }, lemma]),
   );
   avoiding.add([...inherited.keys()]);
   const hints = [

@@ -64,7 +64,7 @@ export class Invariants {
     this.induction.add(
       this.lemmasOf(claim).map((lemma) => ({
         ...lemma,
-        established: { isTransferred: false, assumptions: this.model.parameters.assumptions },
+        established: { assumptions: this.model.parameters.assumptions },
       })),
     );
   }

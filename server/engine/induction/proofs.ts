@@ -13,7 +13,7 @@ export interface Lemma {
   /** The words of this very conjunct. */
   conjunct?: Quote;
   /** For one that was proved elsewhere: how, and from what. */
-  established?: { isTransferred: boolean; assumptions: Condition[] };
+  established?: { by?: 'part' | 'substitutivity'; assumptions: Condition[] };
 }
 
 /** A lemma is used before a move, or after it once it has been shown to hold there. */

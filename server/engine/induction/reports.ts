@@ -1,8 +1,8 @@
 // What an induction has to say to the user.
 import { uniqueBy } from '../../../language/model/collections.js';
-import { printTerm } from '../../../language/model/printing.js';
+import { printComparison, printTerm } from '../../../language/model/printing.js';
 import type { Condition, Observable } from '../../../language/model/system.js';
-import { NOW, FALSE } from '../../../language/model/term.js';
+import { any, disjunctsOf, FALSE, not, NOW, type Term } from '../../../language/model/term.js';
 import type { Valuation } from '../../../language/model/traversal.js';
 import { stateOf } from '../execution/trace.js';
 import type { Model } from '../model.js';
@@ -21,27 +21,36 @@ export function supportFor(
   inductions: readonly Induction[],
   { lemmas, assumptions = [] }: Basis,
   own: Quote,
-): Support & { isTransferred: boolean } {
+): Support & { isSubstituted: boolean } {
   const direct = [...lemmas];
   const parts = inductions.map((induction) => induction.supportOf(direct.filter((lemma) => induction.owns(lemma))));
   const all = parts.flatMap((part) => [...part.lemmas]);
-  const quotes = all.map(({ origin, holds }) => origin ?? { text: `${printTerm(holds)} (inferred)`, site: own.site });
+  const others = uniqueBy(
+    all.flatMap(({ origin }) => origin ?? []),
+    ({ text }) => text,
+  ).filter(({ text }) => text !== own.text);
   return {
     assumptions: uniqueBy(
       [...assumptions, ...parts.flatMap((part) => [...part.assumptions])].map(quote),
       ({ text }) => text,
     ),
-    lemmas: uniqueBy(
-      quotes.filter(({ text }) => text !== own.text),
-      ({ text }) => text,
-    ),
-    isTransferred: all.some(({ established }) => established?.isTransferred),
+    lemmas: others,
+    inferred: [...new Set(all.filter(({ origin }) => !origin).map(({ holds }) => printLemma(holds)))],
+    isSubstituted: all.some(({ established }) => established?.by === 'substitutivity'),
+    isBorrowed: all.some(({ established }) => established?.by),
   };
 }
 
+/** Such as `phase = idle implies v <= v_s`. */
+function printLemma(formula: Term): string {
+  const parts = disjunctsOf(formula);
+  const conclusion = printComparison(parts.at(-1)!);
+  return parts.length === 1 ? conclusion : `${printTerm(not(any(parts.slice(0, -1))))} implies ${conclusion}`;
+}
+
 export function provedBy(inductions: readonly Induction[], basis: Basis, own: Quote): Finding & { kind: 'holds' } {
-  const { isTransferred, ...used } = supportFor(inductions, basis, own);
-  return { kind: 'holds', method: isTransferred ? 'substitutivity' : 'induction', used };
+  const { isSubstituted, ...used } = supportFor(inductions, basis, own);
+  return { kind: 'holds', method: isSubstituted ? 'substitutivity' : 'induction', used };
 }
 
 const TIME: Observable = { name: 'now', value: NOW, none: FALSE, inf: FALSE };
@@ -68,7 +77,10 @@ export const MAY_BE_UNREACHABLE =
 export function notInductive(model: Model, { conjunct, holds }: Lemma, { move, values, lost }: Failure): Finding {
   const subject = `\`${conjunct?.text ?? printTerm(holds)}\``;
   const relied = [...new Set(lost.flatMap(({ origin }) => origin?.text ?? []))].map((name) => `\`${name}\``);
-  const dependence = relied.length > 0 ? ` Its proof relied on ${relied.join(' and ')}, which is not proved.` : '';
+  const dependence =
+    relied.length > 0
+      ? ` Its proof relied on ${relied.join(' and ')}, which ${relied.length === 1 ? 'is' : 'are'} not proved.`
+      : '';
   if (!values)
     return stillOpen(
       'timeout',

@@ -138,7 +138,7 @@ export class Transfer {
             holds: rename(holds),
             origin,
             conjunct: quote(condition),
-            established: { isTransferred: true, assumptions },
+            established: { by: via ? 'substitutivity' : 'part', assumptions },
           });
         }
       }

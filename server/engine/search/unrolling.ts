@@ -205,10 +205,10 @@ export function* delayOptions(model: Model, state: SymbolicState, tag: string): 
     solve();
     // What is left has no polynomial solution in general. A constant derivative is still right at an equilibrium.
     for (const each of moving) {
- if (curves.has(each.name)) continue;
- guess(isIntegral(each) ? rateOf(each) : each);
- solve();
-}
+      if (curves.has(each.name)) continue;
+      guess(isIntegral(each) ? rateOf(each) : each);
+      solve();
+    }
     for (const each of model.locals)
       if (each.sort === 'real' && !curves.has(rateOf(each).name)) curves.set(rateOf(each).name, num(0));
     const along = binding(curves);

@@ -299,12 +299,10 @@ export class Simulation {
           problem: 'a variable jumps where the specification keeps it continuous',
           attempt: (question) => trajectories.holdsAtEnd(holds, [], question),
         })),
-      ...spec
-        .rateLaws(spec.locals)
-        .map((law): Duty => ({
-          problem: "a derivative breaks the specification's flow",
-          attempt: (question) => trajectories.holdsAtEnd(tie(law), [running, ...laws], question),
-        })),
+      ...spec.rateLaws(spec.locals).map((law): Duty => ({
+        problem: "a derivative breaks the specification's flow",
+        attempt: (question) => trajectories.holdsAtEnd(tie(law), [running, ...laws], question),
+      })),
     ];
 
     // An inner point is the first point of the rest. There only what was shown for later points is known.

@@ -34,7 +34,7 @@ import {
 import { normalize } from '../../../language/model/polynomial.js';
 import type { Budget } from '../budget.js';
 import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
-import { Abstraction } from './abstraction.js';
+import { abstracted, isLinear } from './abstraction.js';
 import { keyOfAll, remember, typedKey, type Solution, type Solver } from './solver.js';
 
 export interface Hypothesis<Source = unknown> {
@@ -124,7 +124,6 @@ function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: M
 export class Prover {
   /** How many obligations were not settled by syntax or by an earlier proof. */
   solved = 0;
-  private readonly abstraction = new Abstraction();
   private readonly signs = new Map<string, KnownSign>();
   private readonly parameterNames: ReadonlySet<string>;
   private readonly assumptions: Candidate<never>[];
@@ -138,10 +137,6 @@ export class Prover {
     this.assumptions = parameters.assumptions.flatMap((assumption) =>
       conjunctsOf(assumption.holds).map((holds) => ({ holds, assumption })),
     );
-  }
-
-  isLinear(formula: Term): boolean {
-    return this.abstraction.isLinear(formula);
   }
 
   /** Like `solve`, but only for small linear formulas, and without Z3. */
@@ -253,19 +248,16 @@ export class Prover {
     const before = solver.queries;
     try {
       const hypotheses = candidates.map(({ holds }) => holds);
-      const [linearFacts, linearHypotheses] = [facts, hypotheses].map((formulas) =>
-        formulas.map(this.abstraction.apply),
-      );
-      const laws = this.abstraction.lawsFor([...linearFacts, ...linearHypotheses]);
+      const isExact = [...facts, ...hypotheses].every(isLinear);
       const linear = await solver.run(
-        [...linearFacts, ...laws],
-        linearHypotheses,
+        facts.map(abstracted),
+        hypotheses.map(abstracted),
         'linear',
         0,
-        laws.length === 0 ? budget : budget.atMost(2000),
+        isExact ? budget : budget.atMost(2000),
       );
       if (linear.status === 'unsat') return linear.core.map((index) => candidates[index]);
-      if (laws.length === 0) return linear.status === 'sat' ? { ...linear, status: 'invalid' } : linear;
+      if (isExact) return linear.status === 'sat' ? { ...linear, status: 'invalid' } : linear;
       const guess = linear.status === 'sat' ? linear.values : undefined;
       return effort === 'linear'
         ? { status: 'unknown', guess }
@@ -311,7 +303,7 @@ export class Prover {
       [...variablesOf(holds).keys()].filter((name) => !inQuery.has(name)).length;
     const related = unmet.filter(({ holds }) => mentions(holds, ({ name }) => inQuery.has(name)));
     if (broken.length > 0) {
-      const linear = broken.filter(({ holds }) => this.isLinear(holds));
+      const linear = broken.filter(({ holds }) => isLinear(holds));
       return linear.length > 0 ? linear : broken.sort((a, b) => strangers(a) - strangers(b)).slice(0, 2);
     }
     if (related.length === 0) return unmet;

@@ -1,0 +1,57 @@
+// One claim's whole result, as rendered Markdown beside the editor. It follows the claim as the text changes.
+import { commands, Disposable, EventEmitter, Uri, window, workspace } from 'vscode';
+import { COMMANDS, type ResultsParams, type Selector } from '../server/lsp/protocol.js';
+
+const ADDRESS = Uri.parse('hioa-result:/Result.md');
+const STALE = '> **Stale:** the text has changed since. Save to verify it again.\n\n';
+
+export class ResultView implements Disposable {
+  private readonly changed = new EventEmitter<Uri>();
+  private readonly provider = workspace.registerTextDocumentContentProvider(ADDRESS.scheme, {
+    onDidChange: this.changed.event,
+    provideTextDocumentContent: () => this.text,
+  });
+  private readonly latest = new Map<string, ResultsParams>();
+  private text = '';
+  /** The claim shown, by its name and how many of that name come before it. */
+  private shown?: { uri: string; name: string; rank: number; report: string };
+
+  async show(selector: Selector | undefined): Promise<void> {
+    if (!selector) return;
+    const report = await commands.executeCommand<string | null>(COMMANDS.report, selector);
+    const claims = this.latest.get(selector.uri)?.claims ?? [];
+    const claim = claims.findLast(({ range }) => range.start.line <= selector.position!.line);
+    if (!report || !claim) return void window.showInformationMessage('There is no verified claim at the cursor.');
+    this.shown = {
+      uri: selector.uri,
+      name: claim.name,
+      rank: claims.filter(({ name }) => name === claim.name).indexOf(claim),
+      report,
+    };
+    this.setText(report);
+    await commands.executeCommand('markdown.showPreviewToSide', ADDRESS);
+  }
+
+  update(results: ResultsParams): void {
+    const { shown } = this;
+    this.latest.set(results.uri, results);
+    if (shown?.uri !== results.uri) return;
+    const claim = results.claims.filter(({ name }) => name === shown.name).at(shown.rank);
+    if (!claim?.verdict) return this.setText(STALE + shown.report);
+    void commands
+      .executeCommand<string | null>(COMMANDS.report, { uri: shown.uri, position: claim.range.start })
+      .then((report) => {
+        if (report && this.shown === shown) this.setText((shown.report = report));
+      });
+  }
+
+  dispose(): void {
+    Disposable.from(this.provider, this.changed).dispose();
+  }
+
+  private setText(text: string): void {
+    if (text === this.text) return;
+    this.text = text;
+    this.changed.fire(ADDRESS);
+  }
+}

@@ -1,0 +1,233 @@
+// The open files, and when each is analysed and verified. Verification never runs on this thread.
+import { basename, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { TextDocuments, type Connection, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { lower } from '../../language/hioa/lower.js';
+import { Workspace } from '../../language/hioa/workspace.js';
+import { isError, type Diagnostic } from '../../language/model/source.js';
+import { identify, readSpec } from '../jobs/files.js';
+import { Plan } from '../jobs/plan.js';
+import { WorkerRunner } from '../jobs/runner.js';
+import { Verifier } from '../jobs/verifier.js';
+import { claimDiagnostics } from './claim-diagnostics.js';
+import { fileOfUri, toLspDiagnostic } from './conversions.js';
+import { OpenFile, viewOf, type Analysis, type Run } from './open-file.js';
+import { RESULTS, type ResultsParams, type Settings } from './protocol.js';
+
+/** Long enough to take several keystrokes that arrive together as one. */
+const ANALYSIS_DELAY = 5;
+/** The checks that need a solver wait for a pause in the typing. */
+const AUDIT_DELAY = 400;
+
+const MANUAL = pathToFileURL(join(__dirname, '../docs/diagnostics.md')).href;
+
+export class Session {
+  readonly documents = new TextDocuments(TextDocument);
+  settings: Settings = { verifyOnOpen: true, verifyOnSave: true, timeout: 60 };
+  /** Set if the client can be asked to fetch its lenses again. */
+  refreshLenses = (): void => {};
+  private readonly files = new Map<string, OpenFile>();
+  private readonly runner = new WorkerRunner();
+  private readonly verifier = new Verifier(this.runner);
+  private readonly workspace = new Workspace((file) => this.textOf(file), identify);
+  private readonly timers = new Map<string, NodeJS.Timeout>();
+
+  constructor(private readonly connection: Connection) {
+    this.documents.onDidOpen(({ document }) => this.open(document.uri));
+    this.documents.onDidChangeContent(({ document }) => this.changed(fileOfUri(document.uri)));
+    this.documents.onDidSave(({ document }) => this.saved(fileOfUri(document.uri)));
+    this.documents.onDidClose(({ document }) => this.close(document.uri));
+  }
+
+  /** The file with its analysis up to date. */
+  current(uri: string): { file: OpenFile; analysis: Analysis } | undefined {
+    const file = this.files.get(uri);
+    if (file && !file.analysis) this.refresh(file);
+    return file?.analysis && { file, analysis: file.analysis };
+  }
+
+  /** For an edit in the editor or on disk. */
+  changed(path: string): void {
+    for (const file of this.dependingOn(path)) {
+      file.analysis = undefined;
+      file.audit?.abort();
+      this.later(`analyse ${file.uri}`, ANALYSIS_DELAY, () => this.current(file.uri));
+      this.later(`audit ${file.uri}`, AUDIT_DELAY, () => void this.audit(file));
+    }
+  }
+
+  /** Resolves when the run has ended. `retries` also repeats the claims that were left open. */
+  async verify(uri: string, isWanted?: Run['isWanted'], retries = false): Promise<void> {
+    const found = this.current(uri);
+    if (!found) return;
+    const { file, analysis } = found;
+    const key = analysis.plan.key;
+    // A save that changed nothing that matters leaves the run alone, and then picks up whatever it did not cover.
+    if (file.run?.key === key && !retries) await file.run.done;
+    else file.run?.controller.abort();
+    if (this.current(uri)?.analysis.plan.key !== key) return;
+    if (file.run?.key === key && !retries) return file.run.done;
+    const run: Run = {
+      controller: new AbortController(),
+      isWanted: isWanted ?? (() => true),
+      key,
+      done: Promise.resolve(),
+    };
+    file.run = run;
+    run.done = this.execute(file, analysis.plan, run, isWanted, retries);
+    return run.done;
+  }
+
+  /** Without a file, stops all. */
+  stop(uri?: string): void {
+    for (const file of this.files.values()) if (!uri || file.uri === uri) file.run?.controller.abort();
+  }
+
+  shutDown(): void {
+    this.stop();
+    this.timers.forEach(clearTimeout);
+    this.runner.close();
+  }
+
+  private textOf(path: string): string {
+    const open =
+      [...this.files.values()].find(({ file }) => file === path) ??
+      [...this.files.values()].find(({ file }) => identify(file) === identify(path));
+    return (open && this.documents.get(open.uri)?.getText()) ?? readSpec(path);
+  }
+
+  private dependingOn(path: string): OpenFile[] {
+    return [...this.files.values()].filter(({ file, paths }) => file === path || paths.has(path));
+  }
+
+  private later(key: string, milliseconds: number, work: () => unknown): void {
+    clearTimeout(this.timers.get(key));
+    this.timers.set(key, setTimeout(work, milliseconds));
+  }
+
+  private open(uri: string): void {
+    this.files.set(uri, new OpenFile(uri, fileOfUri(uri)));
+    this.runner.start();
+    this.later(`verify ${uri}`, ANALYSIS_DELAY, () => this.settings.verifyOnOpen && this.verify(uri));
+  }
+
+  /** The saved file goes first, and then those that import it. */
+  private saved(path: string): void {
+    const files = this.dependingOn(path).sort((a, b) => Number(b.file === path) - Number(a.file === path));
+    const verifyAll = async (): Promise<void> => {
+      for (const { uri } of files) await this.verify(uri);
+    };
+    if (this.settings.verifyOnSave) void verifyAll();
+  }
+
+  private close(uri: string): void {
+    const file = this.files.get(uri);
+    if (!file) return;
+    file.run?.controller.abort();
+    file.audit?.abort();
+    this.files.delete(uri);
+    this.workspace.forget(file.file);
+    void this.connection.sendDiagnostics({ uri, diagnostics: [] });
+    this.changed(file.file);
+  }
+
+  private refresh(file: OpenFile): void {
+    const spec = this.workspace.load(file.file);
+    const plan = new Plan(lower(spec));
+    file.analysis = { version: this.documents.get(file.uri)?.version ?? 0, spec, plan };
+    file.paths = spec.paths;
+    if (file.run && file.run.key !== plan.key) file.run.controller.abort();
+    this.publish(file);
+  }
+
+  private publish(file: OpenFile): void {
+    const { analysis, run, uri } = file;
+    if (!analysis || this.files.get(uri) !== file) return;
+    const isRunning = !!run && !run.controller.signal.aborted;
+    file.update(
+      this.verifier.statusOf(analysis.plan),
+      ({ heading, block }) => isRunning && run.isWanted(heading, block),
+    );
+    this.sendDiagnostics(file, [...file.diagnostics, ...file.claims.flatMap(claimDiagnostics)]);
+    const results: ResultsParams = { uri, version: analysis.version, isRunning, claims: file.claims.map(viewOf) };
+    void this.connection.sendNotification(RESULTS, results);
+    this.later('lenses', 50, this.refreshLenses);
+  }
+
+  /** An error in an imported file is shown at the import. */
+  private sendDiagnostics({ uri, file, analysis }: OpenFile, all: readonly Diagnostic[]): void {
+    const foreign = all.filter((each) => each.site.file !== file && isError(each));
+    const place = foreign.length > 0 ? analysis!.spec.importSites.get(foreign[0].site.file) : undefined;
+    const imported: Diagnostic[] = place
+      ? [
+          {
+            ...foreign[0],
+            site: place,
+            message: `In ${basename(foreign[0].site.file)}: ${foreign[0].message}`,
+            related: foreign.slice(0, 20),
+          },
+        ]
+      : [];
+    const diagnostics = [...all.filter(({ site }) => site.file === file), ...imported].map((each) =>
+      toLspDiagnostic(each, MANUAL),
+    );
+    void this.connection.sendDiagnostics({ uri, version: analysis!.version, diagnostics });
+  }
+
+  private async audit(file: OpenFile): Promise<void> {
+    const plan = this.current(file.uri)?.analysis.plan;
+    if (!plan || file.run) return;
+    const { signal } = (file.audit = new AbortController());
+    await this.verifier.auditAll(plan, {
+      signal,
+      timeout: this.settings.timeout * 1000,
+      exportsObligations: false,
+      onProgress: () => this.publish(file),
+    });
+  }
+
+  private async execute(
+    file: OpenFile,
+    plan: Plan,
+    run: Run,
+    isWanted: Run['isWanted'] | undefined,
+    retries: boolean,
+  ): Promise<void> {
+    const { controller } = run;
+    let progress: WorkDoneProgressServerReporter | undefined;
+    let isOver = false;
+    const onProgress = (): void => {
+      this.publish(file);
+      const wanted = file.claims.filter(({ heading, block }) => run.isWanted(heading, block));
+      const done = wanted.filter(({ result }) => result).length;
+      progress?.report(Math.round((100 * done) / Math.max(1, wanted.length)), `${done} of ${wanted.length} claims`);
+    };
+    const showProgress = async (): Promise<void> => {
+      const created = await this.connection.window.createWorkDoneProgress();
+      created.begin(`Verifying ${basename(file.file)}`, 0, undefined, true);
+      created.token.onCancellationRequested(() => controller.abort());
+      if (isOver) created.done();
+      else progress = created;
+    };
+    const timer = setTimeout(() => void showProgress().catch(() => {}), 150);
+    controller.signal.addEventListener('abort', () => this.publish(file));
+    try {
+      onProgress();
+      await this.verifier.verify(plan, {
+        signal: controller.signal,
+        timeout: this.settings.timeout * 1000,
+        exportsObligations: false,
+        isWanted,
+        retries,
+        onProgress,
+      });
+    } finally {
+      isOver = true;
+      clearTimeout(timer);
+      progress?.done();
+      if (file.run === run) file.run = undefined;
+      this.publish(file);
+    }
+  }
+}
