@@ -1,6 +1,7 @@
 // A normal form for arithmetic. Whatever is not a sum or a product (a variable, a reciprocal, an `ite`) is one factor.
+import { memoized } from './memo.js';
 import { integerScale, ONE, signOf, ZERO, type Rational } from './rational.js';
-import { add, keyOf, memoized, mul, num, sub, valueOf, type Application, type Term } from './term.js';
+import { add, keyOf, mul, num, sub, valueOf, type Application, type Term } from './term.js';
 
 export interface Monomial {
   readonly coefficient: Rational;
@@ -19,7 +20,7 @@ function collect(monomials: Iterable<Monomial>): Polynomial {
   const sum = new Map<string, Monomial>();
   for (const monomial of monomials) {
     const key = monomial.factors.map(keyOf).join('*');
-    const coefficient = monomial.coefficient.add(sum.get(key)?.coefficient ?? ZERO);
+    const coefficient = sum.get(key)?.coefficient.add(monomial.coefficient) ?? monomial.coefficient;
     if (signOf(coefficient) === 0) sum.delete(key);
     else sum.set(key, { coefficient, factors: monomial.factors });
   }
@@ -52,7 +53,7 @@ function multiply(a: Polynomial, b: Polynomial): Polynomial {
   );
 }
 
-export const polynomialOf = memoized((term): Polynomial => {
+export const polynomialOf = memoized((term: Term): Polynomial => {
   if (term.op === 'num') return collect([{ coefficient: valueOf(term), factors: [] }]);
   if (term.op === 'add') return collect(term.args.flatMap((arg) => [...polynomialOf(arg).values()]));
   if (term.op === 'mul') return term.args.map(polynomialOf).reduce(multiply);
@@ -60,7 +61,7 @@ export const polynomialOf = memoized((term): Polynomial => {
 });
 
 /** The left side of a comparison minus its right side. */
-export const differenceOf = memoized((comparison): Term => {
+export const differenceOf = memoized((comparison: Term): Term => {
   const [left, right] = (comparison as Application).args;
   return sub(left, right);
 });
@@ -71,7 +72,7 @@ const sortedMonomials = (polynomial: Polynomial): Monomial[] =>
   [...polynomial].sort(([a], [b]) => compareKeys(a, b)).map(([, monomial]) => monomial);
 
 /** Equal polynomials give the same term. */
-export const normalize = memoized((term): Term => add(...sortedMonomials(polynomialOf(term)).map(monomialTerm)));
+export const normalize = memoized((term: Term): Term => add(...sortedMonomials(polynomialOf(term)).map(monomialTerm)));
 
 /** Writes a term as `scale * primitive`, where multiples of one polynomial share the same `primitive`. */
 export function splitScale(term: Term): { scale: Rational; primitive: Term } {

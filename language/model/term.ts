@@ -1,7 +1,8 @@
 // Terms are immutable plain data. Their constructors fold constants and keep formulas in negation normal form, so
 // `not` only ever wraps a Boolean variable or an equation, and `ite` never has a Boolean value.
 import { hash } from 'node:crypto';
-import { floorOf, numeratorOf, ONE, rational, remainderOf, signOf, ZERO, type Rational } from './rational.js';
+import { cached, memoized } from './memo.js';
+import { floorOf, gcd, numeratorOf, rational, remainderOf, type Rational } from './rational.js';
 
 /** An enumeration's sort is the list of its literals. */
 export type Sort = 'bool' | 'int' | 'real' | readonly string[];
@@ -54,17 +55,7 @@ export const NOW = variable('now');
 export const rateOf = (of: Variable): Variable => variable(`${of.name}'`);
 export const isRate = (name: string): boolean => name.endsWith("'");
 
-/** Remembers a function's result for each term, so that shared subterms are visited once. */
-export function memoized<T>(compute: (term: Term) => T): (term: Term) => T {
-  const known = new WeakMap<Term, T>();
-  return (term) => {
-    let result = known.get(term);
-    if (result === undefined) known.set(term, (result = compute(term)));
-    return result;
-  };
-}
-
-const applicationKey = memoized((term): string => {
+const applicationKey = memoized((term: Term): string => {
   const text = `(${term.op} ${(term as Application).args.map(keyOf).join(' ')})`;
   return text.length <= 120 ? text : `#${hash('sha256', text, 'base64')}`;
 });
@@ -87,7 +78,7 @@ export function keyOf(term: Term): string {
 
 export const sameTerm = (a: Term, b: Term): boolean => a === b || keyOf(a) === keyOf(b);
 
-export const sortOf = memoized((term): Sort => {
+export const sortOf = memoized((term: Term): Sort => {
   switch (term.op) {
     case 'var':
       return term.sort;
@@ -132,26 +123,33 @@ function flatten(op: Application['op'], terms: readonly Term[]): Term[] {
 export const conjunctsOf = (formula: Term): Term[] => (isTrue(formula) ? [] : flatten('and', [formula]));
 export const disjunctsOf = (formula: Term): Term[] => (isFalse(formula) ? [] : flatten('or', [formula]));
 
+const [NAUGHT, UNITY] = [num(0), num(1)];
+
+function lowest(n: bigint, d: bigint): Numeral {
+  const divisor = d === 1n ? d : gcd(n, d);
+  return divisor === 1n ? { op: 'num', n, d } : { op: 'num', n: n / divisor, d: d / divisor };
+}
+
 export function add(...terms: Term[]): Term {
-  let constant = ZERO;
+  let constant = NAUGHT;
   const args: Term[] = [];
   for (const term of flatten('add', terms)) {
-    if (term.op === 'num') constant = constant.add(valueOf(term));
-    else args.push(term);
+    if (term.op !== 'num') args.push(term);
+    else constant = constant.n === 0n ? term : lowest(constant.n * term.d + term.n * constant.d, constant.d * term.d);
   }
-  if (signOf(constant) !== 0 || args.length === 0) args.push(num(constant));
+  if (constant.n !== 0n || args.length === 0) args.push(constant);
   return args.length === 1 ? args[0] : { op: 'add', args };
 }
 
 export function mul(...terms: Term[]): Term {
-  let constant = ONE;
+  let constant = UNITY;
   const args: Term[] = [];
   for (const term of flatten('mul', terms)) {
-    if (term.op === 'num') constant = constant.mul(valueOf(term));
-    else args.push(term);
+    if (term.op !== 'num') args.push(term);
+    else constant = constant === UNITY ? term : lowest(constant.n * term.n, constant.d * term.d);
   }
-  if (signOf(constant) === 0 || args.length === 0) return num(constant);
-  if (!constant.equals(ONE)) args.unshift(num(constant));
+  if (constant.n === 0n || args.length === 0) return constant;
+  if (constant.n !== constant.d) args.unshift(constant);
   return args.length === 1 ? args[0] : { op: 'mul', args };
 }
 
@@ -197,7 +195,7 @@ export const any = (terms: readonly Term[]): Term => connective('or', terms);
 export const and = (...terms: Term[]): Term => all(terms);
 export const or = (...terms: Term[]): Term => any(terms);
 
-export const not = memoized((term): Term => {
+export const not = memoized((term: Term): Term => {
   switch (term.op) {
     case 'bool':
       return bool(!term.value);
@@ -229,7 +227,7 @@ export function ite(condition: Term, a: Term, b: Term): Term {
 }
 
 function isLiteral(term: Term, name: string): Term {
-  const test = memoized((part): Term => {
+  const test = cached((part: Term): Term => {
     if (!sortOf(part).includes(name)) return FALSE;
     if (sortOf(part).length === 1) return TRUE;
     if (part.op === 'ite') return ite(part.args[0], test(part.args[1]), test(part.args[2]));

@@ -1,15 +1,5 @@
-import {
-  apply,
-  bool,
-  defaultValue,
-  isConstant,
-  ite,
-  keyOf,
-  memoized,
-  type Constant,
-  type Term,
-  type Variable,
-} from './term.js';
+import { cached, memoized } from './memo.js';
+import { apply, bool, defaultValue, isConstant, ite, keyOf, type Constant, type Term, type Variable } from './term.js';
 
 export type Substitution = (term: Term) => Term;
 
@@ -18,7 +8,7 @@ export type Valuation = ReadonlyMap<string, Constant>;
 
 const NO_VARIABLES: ReadonlyMap<string, Variable> = new Map();
 
-export const variablesOf = memoized((term): ReadonlyMap<string, Variable> => {
+export const variablesOf = memoized((term: Term): ReadonlyMap<string, Variable> => {
   if (term.op === 'var') return new Map([[term.name, term]]);
   if (isConstant(term)) return NO_VARIABLES;
   const parts = term.args.map(variablesOf).filter((part) => part.size > 0);
@@ -40,7 +30,7 @@ export const namesOf = (variables: Iterable<Variable>): Set<string> => new Set([
 
 /** Rewrites from the top down: a subterm for which `replace` answers is replaced and not entered. */
 export function rewriting(replace: (term: Term) => Term | undefined): Substitution {
-  const visitApplication = memoized((term): Term => {
+  const visitApplication = cached((term: Term): Term => {
     const replacement = replace(term);
     if (replacement || !('args' in term)) return replacement ?? term;
     const args: Term[] = [];
@@ -89,7 +79,7 @@ export function holdsIn(formula: Term, values: Valuation): boolean {
 /** The distinct subterms that pass the test, outermost first. */
 export function subtermsOf(root: Term, test: (term: Term) => boolean): Term[] {
   const found = new Map<string, Term>();
-  const visit = memoized((term): boolean => {
+  const visit = cached((term: Term): boolean => {
     if (test(term)) found.set(keyOf(term), term);
     if ('args' in term) term.args.forEach(visit);
     return true;

@@ -1,5 +1,5 @@
 import type { Claim } from '../../language/model/problem.js';
-import { Budget } from './budget.js';
+import { Budget, now } from './budget.js';
 
 /** The time that each claim has left. Work on a claim happens in several rounds, between those of the others. */
 export class Allowance {
@@ -16,11 +16,11 @@ export class Allowance {
 
   /** Gives the work a share of what is left, but at most `most` milliseconds. */
   async spend<T>(claim: Claim, share: number, most: number, work: (budget: Budget) => Promise<T>): Promise<T> {
-    const started = performance.now();
+    const started = now();
     try {
       return await work(Budget.of(Math.min(most, this.left(claim) * share), this.signal));
     } finally {
-      this.spent.set(claim, (this.spent.get(claim) ?? 0) + performance.now() - started);
+      this.spent.set(claim, (this.spent.get(claim) ?? 0) + now() - started);
     }
   }
 }

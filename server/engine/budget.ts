@@ -6,11 +6,33 @@ export class Interrupted extends Error {
 }
 
 /** A method does not apply to this model. The message says why, for the user. */
-export class Unsupported extends Error {}
+export class Unsupported extends Error {
+  /** It is thrown often and never shown with a stack, which costs more than most attempts. */
+  constructor(message: string) {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+let uncounted = 0;
+let waitingSince: number | undefined;
+
+/** The time that budgets count, in milliseconds. */
+export const now = (): number => (waitingSince ?? performance.now()) - uncounted;
+
+/** Waits for something that is no claim's own work, such as the start of a solver. */
+export async function offTheClock(work: Promise<void>): Promise<void> {
+  waitingSince ??= performance.now();
+  await work;
+  if (waitingSince !== undefined) uncounted += performance.now() - waitingSince;
+  waitingSince = undefined;
+}
 
 /** How long a piece of work may take. */
 export class Budget {
-  private lastPause = performance.now();
+  private lastPause = now();
 
   private constructor(
     private readonly deadline: number,
@@ -18,11 +40,11 @@ export class Budget {
   ) {}
 
   static of(milliseconds: number, signal: AbortSignal = new AbortController().signal): Budget {
-    return new Budget(performance.now() + milliseconds, signal);
+    return new Budget(now() + milliseconds, signal);
   }
 
   get remaining(): number {
-    return Math.max(0, this.deadline - performance.now());
+    return Math.max(0, this.deadline - now());
   }
 
   /** A budget that ends no later than this one. */
@@ -36,14 +58,14 @@ export class Budget {
 
   readonly check = (): void => {
     if (this.signal.aborted) throw new Interrupted('cancelled');
-    if (performance.now() >= this.deadline) throw new Interrupted('timeout');
+    if (now() >= this.deadline) throw new Interrupted('timeout');
   };
 
   /** Like `check`, and now and then lets messages in, such as a cancellation. */
   async pause(): Promise<void> {
-    if (performance.now() - this.lastPause > 20) {
+    if (now() - this.lastPause > 20) {
       await new Promise((resolve) => setImmediate(resolve));
-      this.lastPause = performance.now();
+      this.lastPause = now();
     }
     this.check();
   }

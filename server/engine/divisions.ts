@@ -1,13 +1,17 @@
 // Rewrites comparisons so that they hold no division. At zero, a reciprocal counts as 0, as it does in `inv`.
+import { uniqueBy } from '../../language/model/collections.js';
+import { memoized } from '../../language/model/memo.js';
 import { differenceOf, groupByFactors, normalize } from '../../language/model/polynomial.js';
 import { add, apply, eq, isComparison, ite, keyOf, mul, num, power, type Term } from '../../language/model/term.js';
-import { liftConditionals, rewriting, subtermsOf, type Substitution } from '../../language/model/traversal.js';
+import { liftConditionals, rewriting, type Substitution } from '../../language/model/traversal.js';
 
 /** What is known of a divisor. */
 export type Sign = 'positive' | 'negative' | 'nonzero' | undefined;
 
-export const divisorsIn = (term: Term): Term[] =>
-  subtermsOf(term, ({ op }) => op === 'inv').flatMap((part) => (part.op === 'inv' ? part.args : []));
+/** Outer ones first. */
+export const divisorsIn = memoized((term: Term): readonly Term[] =>
+  'args' in term ? uniqueBy([...(term.op === 'inv' ? term.args : []), ...term.args.flatMap(divisorsIn)], keyOf) : [],
+);
 
 const hasDivision = (term: Term): boolean => divisorsIn(term).length > 0;
 

@@ -4,14 +4,7 @@ import type { Site } from '../../language/model/source.js';
 export type Verdict = 'proved' | 'violated' | 'unknown' | 'computed';
 
 export type Reason =
-  | 'not-inductive'
-  | 'timeout'
-  | 'unsupported'
-  | 'undecided'
-  | 'not-well-defined'
-  | 'spec-error'
-  | 'cancelled'
-  | 'internal-error';
+  'not-inductive' | 'timeout' | 'unsupported' | 'undecided' | 'not-well-defined' | 'spec-error' | 'internal-error';
 
 export type Method = 'induction' | 'polyhedra' | 'search' | 'simulation' | 'substitutivity' | 'construction';
 

@@ -107,7 +107,7 @@ export class Verification {
           (claim) => claim.kind === 'invariant' && expectsProof(claim) && !this.wanted.includes(claim),
         ),
       );
-      await this.setup.solver.ready();
+
       await this.prove(expectsProof, false);
       if (await this.borrow()) await this.prove(expectsProof, false);
       await this.search(0.15, SHORT_SEARCH);

@@ -31,7 +31,7 @@ export class Executor {
       ? (decided) => emit({ kind: 'obligation', title: decided.title, script: smtLibOf(decided) })
       : undefined;
     const setup = { solver: this.solver, cache: this.cache, onDecided, timeout: limits.timeout, signal };
-    if (job.kind === 'warm-up') return this.solver.ready();
+
     if (job.kind === 'audit')
       return emit({ kind: 'audited', report: await runAudit(job.audit, setup, Budget.of(LONGEST_AUDIT, signal)) });
     const verification = await this.verify(job.problem, job.claims, job.library, setup, emit);

@@ -13,8 +13,7 @@ export interface Checked {
 export type Job =
   | { kind: 'audit'; audit: Audit }
   /** `library` are the other blocks that it may build on. */
-  | { kind: 'verify'; problem: Problem; claims: string[]; library: Checked[]; raisesDoubts: boolean }
-  | { kind: 'warm-up' };
+  | { kind: 'verify'; problem: Problem; claims: string[]; library: Checked[]; raisesDoubts: boolean };
 
 export interface Limits {
   /** For each claim, in milliseconds. */
@@ -35,7 +34,7 @@ export interface JobEnd {
   kind: 'end';
   outcome: 'done' | 'cancelled' | 'stuck' | 'failed';
   message?: string;
-  /** How many queries went to Z3. */
+  /** How many queries were solved. */
   queries: number;
 }
 

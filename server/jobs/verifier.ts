@@ -44,7 +44,7 @@ function resultOfEnd({ outcome, message }: JobEnd): Result {
 }
 
 export class Verifier {
-  /** How many queries have gone to Z3. */
+  /** How many queries have been solved. */
   queries = 0;
   private readonly audits = new Store<AuditReport>();
   private readonly results = new Store<Result & { timeout?: number }>();

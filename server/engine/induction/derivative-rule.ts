@@ -27,6 +27,7 @@ import {
   or,
   type Application,
   type Term,
+  type Variable,
 } from '../../../language/model/term.js';
 import { subtermsOf, variablesIn, variablesOf } from '../../../language/model/traversal.js';
 import { branchesMeet, derivativeOf } from '../calculus.js';
@@ -80,6 +81,13 @@ function growthBound(motion: Motion, quantity: Term): Term {
   return mul(num(1000), add(num(1), ...bounded.map((each) => mul(each, each))));
 }
 
+function drivesItself(motion: Motion, each: Variable): boolean {
+  const read = [
+    ...variablesIn(motion.flowsOf(each).flatMap(({ kind, holds }) => (kind === 'rate' ? holds : []))).values(),
+  ];
+  return read.some((other) => !isRate(other.name) && motion.influencing(other).some(({ name }) => name === each.name));
+}
+
 /** Nothing, if the rule does not apply to the clause. */
 export function derivativeGoals(motion: Motion, clause: readonly Term[]): InstantGoal[] | undefined {
   const given = clause.filter((part) => motion.isStatic(part)).map(not);
@@ -93,11 +101,7 @@ export function derivativeGoals(motion: Motion, clause: readonly Term[]): Instan
     goals.push(...conditions.map((condition) => ({ given, goals: [condition], everywhere: true })));
     const laws = motion.model.rateLaws(motion.influencing(quantity)).map(motion.decide);
     const slack = mul(growthBound(motion, quantity), quantity);
-    const feedsBack = laws.some((law) =>
-      [...variablesOf(law).keys()].some(
-        (name) => variablesOf(quantity).has(name) && motion.moves(variablesOf(law).get(name)!),
-      ),
-    );
+    const feedsBack = motion.influencing(quantity).some((each) => drivesItself(motion, each));
     const [region, relaxed] =
       literal.op === 'le' ? [not(or(...clause)), ge(rate, slack)] : [gt(quantity, num(0)), ge(rate, neg(slack))];
     goals.push({

@@ -163,7 +163,7 @@ export class Induction {
 
   /** A lemma that follows from others in the same state needs no look at the move, which can be much easier. */
   private async attempt(move: Move, lemma: Lemma, premises: Premises, effort: Effort): Promise<Attempt> {
-    const direct = await move.keeps(lemma, premises, { ...effort, level: 'linear' });
+    const direct = await move.keeps(lemma, premises, { ...effort, level: 'quick' });
     if (direct.status === 'valid' || (direct.status === 'invalid' && move.isExact)) return direct;
     const hypotheses = [...plainly([this.model.constraints]), ...assuming(premises.after, (term) => term)];
     const obligation = {
@@ -175,7 +175,7 @@ export class Induction {
     };
     const follows = (level: Effort['level']): Promise<Attempt> =>
       this.prover.prove(obligation, effort.budget.atMost(effort.milliseconds / 2), level);
-    const easily = await follows('linear');
+    const easily = await follows('quick');
     if (easily.status === 'valid') return easily;
     const outcome = await move.keeps(lemma, premises, effort);
     const consequence = outcome.status === 'unknown' ? await follows('full') : outcome;

@@ -9,6 +9,8 @@ import { guessLemmas, standingLemmas } from './guesses.js';
 import type { Induction } from './induction.js';
 
 const MOST_RUNS = 40;
+/** After this many runs in a row that refute nothing, induction is the quicker judge. */
+const IDLE_RUNS = 4;
 
 /** `claims` suggest comparisons that are worth guessing about. */
 export async function offerGuesses(induction: Induction, claims: readonly Term[], budget: Budget): Promise<void> {
@@ -20,10 +22,12 @@ export async function offerGuesses(induction: Induction, claims: readonly Term[]
   };
   const simulate = async (): Promise<void> => {
     const dice = new Dice(2);
-    let count = 0;
+    let [count, idle] = [0, 0];
     for await (const { states } of randomRuns(model, new ParameterSamples(prover, dice), dice, budget.atMost(1500))) {
+      const before = guesses.length;
       states.forEach(weed);
-      if (++count >= MOST_RUNS) return;
+      idle = guesses.length < before ? 0 : idle + 1;
+      if (++count >= MOST_RUNS || idle >= IDLE_RUNS) return;
     }
   };
   await unlessTimedOut(simulate());

@@ -32,7 +32,7 @@ function startMove(model: Model, prover: Prover): Move {
       return prover.prove(
         {
           title: `${titleOf(lemma)} at the start`,
-          isAttempt: level === 'linear',
+          isAttempt: level === 'quick',
           facts: [],
           hypotheses: [...plainly([model.start]), ...hypotheses],
           goal: lemma.holds,
@@ -72,7 +72,7 @@ function stepMove(model: Model, prover: Prover, step: Step): Move {
       const hypotheses = [...surroundings, ...assuming(before), ...assuming(after, step.after)];
       const facts = [...conjunctsOf(step.guard), ...conjunctsOf(step.outcome)];
       return prover.prove(
-        { title: `${titleOf(lemma)} after ${name}`, isAttempt: level === 'linear', facts, hypotheses, goal },
+        { title: `${titleOf(lemma)} after ${name}`, isAttempt: level === 'quick', facts, hypotheses, goal },
         budget.atMost(milliseconds),
         level,
       );

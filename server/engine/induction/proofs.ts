@@ -25,7 +25,7 @@ export interface Use {
 export type Attempt = Outcome<Use>;
 
 export interface Effort {
-  level: 'linear' | 'full';
+  level: 'quick' | 'full';
   /** For one obligation. */
   milliseconds: number;
   budget: Budget;

@@ -69,7 +69,7 @@ export class Trajectories {
       if (motion.isStatic(own)) return Promise.resolve(TRIVIAL);
       const efforts: Effort[] =
         question.effort.level === 'full'
-          ? [{ ...question.effort, level: 'linear' }, question.effort]
+          ? [{ ...question.effort, level: 'quick' }, question.effort]
           : [question.effort];
       const byEither = (effort: Effort): Promise<Attempt> =>
         anyOf([false, true], (differentiates) => {
@@ -130,7 +130,7 @@ export class Trajectories {
     const where = motion.decided.length === 0 ? '' : ` where ${motion.decided.map(printTerm).join(' and ')}`;
     const obligation = {
       title: `${title} along a trajectory${where}, ${rule}`,
-      isAttempt: effort.level === 'linear' || rule !== 'by its end points',
+      isAttempt: effort.level === 'quick' || rule !== 'by its end points',
       facts: [
         ...motion.decided,
         gt(DURATION, num(0)),

@@ -1,13 +1,30 @@
 // Looks for an execution that reaches a target, shortest first. Each path fixes the steps and leaves the parameters,
 // durations, signals and choices to the solver.
+import { definitionOf } from '../../../language/model/elimination.js';
+import { differenceOf } from '../../../language/model/polynomial.js';
 import { rational } from '../../../language/model/rational.js';
 import { anyFault } from '../../../language/model/system.js';
-import { and, div, FALSE, gt, isFalse, mul, num, variable, type Term } from '../../../language/model/term.js';
+import {
+  and,
+  conjunctsOf,
+  div,
+  eq,
+  FALSE,
+  gt,
+  implies,
+  isComparison,
+  isFalse,
+  mul,
+  num,
+  variable,
+  type Term,
+} from '../../../language/model/term.js';
 import {
   binding,
   defaultsFor,
   evaluate,
   substitute,
+  subtermsOf,
   variablesIn,
   type Valuation,
 } from '../../../language/model/traversal.js';
@@ -152,6 +169,7 @@ export class BoundedSearch {
         closureAt(inside, num(0)),
         substitute(inside, ELAPSED, div(duration, num(2))),
         closureAt(inside, duration),
+        ...atBorders(inside, duration),
       ];
       const condition = and(gt(duration, num(0)), atFirst, ...points, binding(state)(model.domain('last')));
       return longer(state, condition, { duration, inside, toMove: (values) => option.toMove(values, duration) });
@@ -164,7 +182,7 @@ export class BoundedSearch {
     const outcome = await this.prover.prove(
       { title: '', facts: conditions, hypotheses: [], goal: FALSE },
       budget,
-      'linear',
+      'quick',
     );
     return outcome.status !== 'valid';
   }
@@ -252,6 +270,18 @@ export class BoundedSearch {
     }
     return 'unknown';
   }
+}
+
+/** A disjunction is most likely to fail where one of its parts ends, so those times are checked too. */
+function atBorders(inside: Term, duration: Term): Term[] {
+  return conjunctsOf(inside)
+    .filter(({ op }) => op === 'or')
+    .flatMap((conjunct) =>
+      subtermsOf(conjunct, isComparison).flatMap((border) => {
+        const time = definitionOf(ELAPSED, [eq(differenceOf(border), num(0))]);
+        return time ? [implies(and(gt(time, num(0)), gt(duration, time)), substitute(conjunct, ELAPSED, time))] : [];
+      }),
+    );
 }
 
 function witnessOf({ start, legs }: Path, solution: Valuation): Witness {

@@ -13,6 +13,7 @@ import {
 } from '../../../language/model/term.js';
 import { holdsIn, substitute, variablesOf, type Valuation } from '../../../language/model/traversal.js';
 import { Space } from '../polyhedra/space.js';
+import { isLinear } from '../smt/abstraction.js';
 
 export class Dice {
   constructor(private state: number) {}
@@ -89,7 +90,7 @@ function pickNumber(
     variable,
     ...later.filter(({ name, sort }) => variablesOf(formula).has(name) && (sort === 'real' || sort === 'int')),
   ]);
-  const linear = conjunctsOf(formula).filter((conjunct) => space.accepts(conjunct));
+  const linear = conjunctsOf(formula).filter((conjunct) => isLinear(conjunct) && space.accepts(conjunct));
   const pieces = space.piecesOf(all(linear));
   if (pieces.length === 0) return undefined;
   const value = dice.numberIn(dice.pick(pieces).rangeOf(space.affine(variable)), endBias);

@@ -1,17 +1,8 @@
 // Linear abstraction: each product and reciprocal becomes a variable of its own. Every solution of a formula gives one
 // of its abstraction, so an unsatisfiable abstraction settles the matter.
+import { memoized } from '../../../language/model/memo.js';
 import { differenceOf, polynomialOf } from '../../../language/model/polynomial.js';
-import {
-  add,
-  apply,
-  isComparison,
-  keyOf,
-  memoized,
-  mul,
-  num,
-  variable,
-  type Term,
-} from '../../../language/model/term.js';
+import { add, apply, isComparison, keyOf, mul, num, variable, type Term } from '../../../language/model/term.js';
 import { mentions, rewriting } from '../../../language/model/traversal.js';
 
 const PREFIX = '@product';
@@ -30,7 +21,7 @@ function linearFactor(term: Term): Term {
   return term.op === 'mod' && rest[0].op === 'num' ? apply('mod', [linearTerm(first), rest[0]]) : standInFor([term]);
 }
 
-export const linearTerm = memoized((term): Term => {
+export const linearTerm = memoized((term: Term): Term => {
   const monomials = [...polynomialOf(term).values()];
   return add(
     ...monomials.map(({ coefficient, factors }) =>
@@ -39,8 +30,10 @@ export const linearTerm = memoized((term): Term => {
   );
 });
 
-export const abstracted = rewriting((term) =>
-  isComparison(term) ? apply(term.op, [linearTerm(differenceOf(term)), num(0)]) : undefined,
+export const abstracted = memoized((formula: Term): Term =>
+  rewriting((term) => (isComparison(term) ? apply(term.op, [linearTerm(differenceOf(term)), num(0)]) : undefined))(
+    formula,
+  ),
 );
 
 export const isLinear = (formula: Term): boolean =>

@@ -1,6 +1,7 @@
 // Decides proof obligations under a block's assumptions, and finds out which hypotheses each one needs.
-import { eliminate } from '../../../language/model/elimination.js';
 import { uniqueBy } from '../../../language/model/collections.js';
+import { eliminate } from '../../../language/model/elimination.js';
+import { normalize } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
 import type { Parameters } from '../../../language/model/problem.js';
 import type { Condition } from '../../../language/model/system.js';
@@ -31,7 +32,6 @@ import {
   type Substitution,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { normalize } from '../../../language/model/polynomial.js';
 import type { Budget } from '../budget.js';
 import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
 import { abstracted, isLinear } from './abstraction.js';
@@ -122,8 +122,6 @@ function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: M
 }
 
 export class Prover {
-  /** How many obligations were not settled by syntax or by an earlier proof. */
-  solved = 0;
   private readonly signs = new Map<string, KnownSign>();
   private readonly parameterNames: ReadonlySet<string>;
   private readonly assumptions: Candidate<never>[];
@@ -163,11 +161,11 @@ export class Prover {
     return [...formulas, ...this.signsIn(formulas).map(({ fact }) => fact)].map(this.clear);
   }
 
-  /** With the effort `linear`, products are only known by their signs. */
+  /** The effort `quick` does without Z3. */
   async prove<Source>(
     obligation: Obligation<Source>,
     budget: Budget,
-    effort: 'linear' | 'full' = 'full',
+    effort: 'quick' | 'full' = 'full',
   ): Promise<Outcome<Source>> {
     const { formulas: facts, units } = propagateUnits([...obligation.facts, not(obligation.goal)]);
     if (facts.some(isFalse)) return { status: 'valid', used: [], assumptions: [] };
@@ -242,29 +240,36 @@ export class Prover {
     facts: Term[],
     candidates: Candidate<Source>[],
     budget: Budget,
-    effort: 'linear' | 'full',
+    effort: 'quick' | 'full',
   ): Promise<Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>> {
+    const isNonzero = (divisor: Term): boolean => this.signs.has(keyOf(divisor));
+    const usable = (formula: Term): Term => (divisorsIn(formula).every(isNonzero) ? formula : this.clear(formula));
+    const hypotheses = candidates.map(({ holds }) => holds);
+    const signs = this.signsIn([...facts, ...hypotheses]);
     const { solver } = this.options;
-    const before = solver.queries;
-    try {
-      const hypotheses = candidates.map(({ holds }) => holds);
+    const optional = [...hypotheses, ...signs.map(({ fact }) => fact)].map(usable);
+    let solution = await solver.runOwn(facts.map(usable), optional, { effort, isNonzero }, budget.share(0.7));
+    if (solution.status === 'unknown' && !solution.guess && effort === 'full') {
       const isExact = [...facts, ...hypotheses].every(isLinear);
-      const linear = await solver.run(
+      solution = await solver.run(
         facts.map(abstracted),
         hypotheses.map(abstracted),
         'linear',
         0,
-        isExact ? budget : budget.atMost(2000),
+        isExact ? budget : budget.share(0.5),
       );
-      if (linear.status === 'unsat') return linear.core.map((index) => candidates[index]);
-      if (isExact) return linear.status === 'sat' ? { ...linear, status: 'invalid' } : linear;
-      const guess = linear.status === 'sat' ? linear.values : undefined;
-      return effort === 'linear'
-        ? { status: 'unknown', guess }
-        : await this.decideLazily(facts, candidates, budget, guess);
-    } finally {
-      if (solver.queries > before) this.solved++;
+      if (solution.status === 'sat' && !isExact) solution = { status: 'unknown', guess: solution.values };
     }
+    if (solution.status === 'sat') return { ...solution, status: 'invalid' };
+    if (solution.status === 'unknown')
+      return effort === 'full' ? this.decideLazily(facts, candidates, budget, solution.guess) : solution;
+    const core = solution.core.flatMap((index) => candidates[index] ?? signs[index - candidates.length].support);
+    return [
+      ...new Set([
+        ...core,
+        ...this.signsIn([...facts, ...core.map(({ holds }) => holds)]).flatMap(({ support }) => support),
+      ]),
+    ];
   }
 
   /** Adds hypotheses only as solutions contradict them, since each polynomial makes the search much harder. */
@@ -323,7 +328,7 @@ export class Prover {
     const divisors = uniqueBy(terms.flatMap(divisorsIn).reverse(), keyOf).filter(
       (divisor) => !mentions(divisor, ({ name }) => !this.parameterNames.has(name)),
     );
-    for (const effort of ['linear', 'full'] as const) {
+    for (const effort of ['quick', 'full'] as const) {
       for (const divisor of divisors.filter((each) => !this.signs.has(keyOf(each)))) {
         const tidy = normalize(divisor);
         for (const [sign, goal] of [

@@ -1,16 +1,10 @@
 // Satisfiability of a list of formulas, by the cheapest means that can tell.
 import { hash } from 'node:crypto';
-import {
-  all,
-  isFalse,
-  keyOf,
-  memoized,
-  type Constant,
-  type Term,
-  type Variable,
-} from '../../../language/model/term.js';
+import { memoized } from '../../../language/model/memo.js';
+import { all, isFalse, keyOf, type Constant, type Term, type Variable } from '../../../language/model/term.js';
 import { subtermsOf, variablesOf, type Valuation } from '../../../language/model/traversal.js';
-import { isTimeout, Unsupported, type Budget } from '../budget.js';
+import { decide, type Options } from '../arithmetic/decide.js';
+import { isTimeout, offTheClock, Unsupported, type Budget } from '../budget.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
 import type { Backend, Strategy } from './backend.js';
 import { Script } from './encoding.js';
@@ -20,12 +14,13 @@ export type Solution =
   | { status: 'sat'; values: Valuation; exact: boolean }
   /** `core` indexes the optional formulas that were needed. */
   | { status: 'unsat'; core: number[] }
-  | { status: 'unknown' };
+  /** `guess` solves the formulas with each product taken as an unknown of its own. */
+  | { status: 'unknown'; guess?: Valuation };
 
 export const UNDECIDED: Solution = { status: 'unknown' };
 
 /** Like `keyOf`, but it also tells apart variables of one name and different sorts. */
-export const typedKey = memoized((term): string => {
+export const typedKey = memoized((term: Term): string => {
   const sorts = [...variablesOf(term).values()]
     .filter(({ sort }) => sort !== 'real')
     .map(({ name, sort }) => `${name}:${String(sort)}`);
@@ -35,7 +30,7 @@ export const typedKey = memoized((term): string => {
 export const keyOfAll = (terms: readonly Term[]): string => hash('sha256', terms.map(typedKey).join('\n'), 'base64');
 
 const needsIntegers = memoized(
-  (term): boolean =>
+  (term: Term): boolean =>
     subtermsOf(term, (part) => part.op === 'floor' || part.op === 'mod' || (part.op === 'var' && part.sort === 'int'))
       .length > 0,
 );
@@ -50,7 +45,7 @@ export function remember<T>(cache: Map<string, T>, key: string, value: T): T {
 }
 
 export class Solver {
-  /** How many queries have gone to Z3. */
+  /** How many queries were solved, and not answered from memory. */
   queries = 0;
   private readonly answers = new Map<string, Solution>();
   /** For a query that was given up, how long it had run. */
@@ -58,8 +53,26 @@ export class Solver {
 
   constructor(private readonly backend: Backend) {}
 
-  ready(): Promise<void> {
-    return this.backend.ready();
+  /** Without Z3. */
+  async runOwn(
+    formulas: readonly Term[],
+    optional: readonly Term[],
+    { effort, isNonzero }: Omit<Options, 'check'>,
+    budget: Budget,
+  ): Promise<Solution> {
+    const key = `${formulas.length} ${keyOfAll([...formulas, ...optional])}`;
+    const known = this.answers.get(key) ?? this.answers.get(`${effort} ${key}`);
+    if (known) return known;
+    this.queries++;
+    try {
+      await budget.pause();
+      const decision = decide(formulas, optional, { effort, isNonzero, check: budget.check });
+      if (decision.status === 'unknown') return remember(this.answers, `${effort} ${key}`, decision);
+      return remember(this.answers, key, decision.status === 'sat' ? { ...decision, exact: true } : decision);
+    } catch (error) {
+      if (isTimeout(error)) return UNDECIDED;
+      throw error;
+    }
   }
 
   /** One run of Z3. */
@@ -77,6 +90,7 @@ export class Solver {
     const milliseconds = Math.round(budget.remaining);
     await budget.pause().catch((error: unknown) => (isTimeout(error) ? undefined : Promise.reject(error as Error)));
     if (known || milliseconds <= 1.2 * (this.attempts.get(attempt) ?? 0)) return known ?? UNDECIDED;
+    await offTheClock(this.backend.ready());
     const script = new Script();
     for (const formula of formulas) script.assert(formula);
     for (const formula of optional) script.assertSwitched(formula);
@@ -106,6 +120,7 @@ export class Solver {
     const script = new Script();
     for (const formula of formulas) script.assert(formula);
     script.assertNone(bound, excluded);
+    await offTheClock(this.backend.ready());
     this.queries++;
     const reply = await this.backend.check(
       { script: script.text, strategy: 'default', seed: 0, milliseconds: Math.round(budget.remaining), switches: 0 },
@@ -117,9 +132,13 @@ export class Solver {
 
   /** Tries the procedures in turn, with ever longer slices, since each is quick on queries where another is stuck. */
   async runAll(formulas: readonly Term[], budget: Budget): Promise<Solution> {
-    const strategies: Strategy[] = formulas.some(needsIntegers) ? ['default'] : ['nlsat', 'default', 'nlsat', 'nlsat'];
+    const own = await this.runOwn(formulas, [], { effort: 'quick', isNonzero: () => false }, budget.share(0.5));
+    if (own.status !== 'unknown') return own;
+    const strategies: Strategy[] = formulas.some(needsIntegers) ? ['default'] : ['nlsat', 'nlsat', 'default', 'nlsat'];
     for (let round = 0, slice = 250; budget.remaining > 1; round++, slice *= 3) {
       for (const [index, strategy] of strategies.entries()) {
+        // Z3's own choice overruns a short limit, and then its process must be replaced.
+        if (strategy === 'default' && round === 0 && strategies.length > 1) continue;
         const solution = await this.run(
           formulas,
           [],
