@@ -3,7 +3,7 @@ import { GrammarUtils, type AstNode } from 'langium';
 import type { Diagnostic, Fix, Site } from '../model/source.js';
 import type * as ast from './generated/ast.js';
 import { nodesAt } from './navigation.js';
-import { nameSiteOf, siteOf, textOf } from './syntax/parse.js';
+import { keywordSiteOf, nameSiteOf, siteOf, textOf } from './syntax/places.js';
 import { usualSpelling } from './syntax/spellings.js';
 import type { Spec } from './workspace.js';
 
@@ -33,7 +33,7 @@ function guardTheEffect(action: ast.Action): Fix | undefined {
   return {
     title: `Accept \`${name}\` always, and act on it only where its \`pre\` holds`,
     text,
-    site: { ...siteOf(action), start: open.range.start },
+    site: { ...siteOf(action), start: keywordSiteOf(action, '{')!.start },
   };
 }
 
@@ -60,8 +60,8 @@ function restoreTheRange({ site, related }: Diagnostic, find: Finder): Fix | und
   const last = (edge ? edge.effect?.statements : action?.effects.flatMap(({ statements }) => statements))?.at(-1);
   if (last && (edge || flow.$container.$type !== 'Mode'))
     return { title, text: `; ${text}`, site: after(siteOf(last)) };
-  const arrow = edge && !edge.effect ? GrammarUtils.findNodeForKeyword(edge.$cstNode, 'goto') : undefined;
-  return arrow && { title, text: `do { ${text} } `, site: before({ file: site.file, ...arrow.range }) };
+  const arrow = edge && !edge.effect ? keywordSiteOf(edge, 'goto') : undefined;
+  return arrow && { title, text: `do { ${text} } `, site: before(arrow) };
 }
 
 function assumeTheBounds(find: Finder): Fix | undefined {

@@ -1,7 +1,7 @@
 // A spec's syntax trees to the model, with every diagnostic that needs no solver.
 import type { AstNode } from 'langium';
-import type { Audit } from '../model/problem.js';
 import { TooLarge } from '../model/polynomial.js';
+import type { Audit } from '../model/problem.js';
 import { isError, tidyDiagnostics, type Diagnostic } from '../model/source.js';
 import type * as ast from './generated/ast.js';
 import { lowerBlock, outlineBlock, type Block } from './lowering/blocks.js';
@@ -9,7 +9,8 @@ import { Context, ExpansionLimit, type Definition } from './lowering/context.js'
 import { Designs } from './lowering/designs.js';
 import { collectTopLevel } from './lowering/environment.js';
 import { tryDeclaration } from './lowering/trials.js';
-import { nameSiteOf, type ParsedFile } from './syntax/parse.js';
+import { type ParsedFile } from './syntax/parse.js';
+import { nameSiteOf } from './syntax/places.js';
 import type { Spec } from './workspace.js';
 
 export type { Block, ClaimHeading } from './lowering/blocks.js';
@@ -89,7 +90,8 @@ export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowere
   };
   const blocks = blocksIn(root).map(lowerOne);
 
-  withinLimits(context, declarations[0], undefined, () => designs.trial.environment.parameters());
+  if (blocks.every(({ problem }) => !problem))
+    withinLimits(context, declarations[0], undefined, () => designs.trial.environment.parameters());
   // Systems come first, since they check the automata in them with real arguments.
   const ordered = declarations.toSorted(
     (a, b) => Number(b.$type === 'SystemDeclaration') - Number(a.$type === 'SystemDeclaration'),
@@ -99,7 +101,7 @@ export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowere
       context,
       node,
       () => [],
-      () => tryDeclaration(designs.forTrial(new Map()), node),
+      () => (context.visited.has(node) ? () => [] : tryDeclaration(designs.forTrial(new Map()), node)),
     ),
   );
   return {

@@ -4,7 +4,8 @@ import { siteContains, type Position, type Site } from '../model/source.js';
 import type * as ast from './generated/ast.js';
 import type { Lowered } from './lower.js';
 import type { Definition } from './lowering/context.js';
-import { documentationOf, nameSiteOf, siteOf, textOf, type ParsedFile } from './syntax/parse.js';
+import { type ParsedFile } from './syntax/parse.js';
+import { documentationOf, nameSiteOf, siteOf, textOf } from './syntax/places.js';
 
 /** The nodes around a position, innermost first. */
 export function nodesAt({ declarations }: ParsedFile, position: Position): AstNode[] {

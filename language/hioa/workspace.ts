@@ -1,7 +1,8 @@
 // The files that a spec is made of: parsing each once, and following imports.
 import { dirname, resolve } from 'node:path';
 import type { Diagnostic, Site } from '../model/source.js';
-import { nameSiteOf, parseFile, type ParsedFile } from './syntax/parse.js';
+import { parseFile, type ParsedFile } from './syntax/parse.js';
+import { nameSiteOf } from './syntax/places.js';
 
 /** Gives a file's text, or throws an error whose message says why it cannot. */
 export type ReadFile = (file: string) => string;
@@ -72,7 +73,7 @@ export class Workspace {
 
   private parse(file: string, text: string): ParsedFile {
     let parsed = this.parsed.get(file);
-    if (parsed?.text !== text) this.parsed.set(file, (parsed = parseFile(file, text)));
+    if (parsed?.text !== text) this.parsed.set(file, (parsed = parseFile(file, text, parsed)));
     return parsed;
   }
 }

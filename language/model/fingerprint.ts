@@ -1,5 +1,6 @@
 // A key for a piece of the model that ignores where its text stands, so that results outlive edits to comments.
 import { hash } from 'node:crypto';
+import { memoized } from './memo.js';
 import { siteKey, type Site } from './source.js';
 import { keyOf, type Term } from './term.js';
 import { variablesOf } from './traversal.js';
@@ -10,17 +11,38 @@ export interface Fingerprint {
   sites: Site[];
 }
 
-export function fingerprint(data: unknown): Fingerprint {
+/** A term's key leaves out the sorts of its variables. */
+const typedText = memoized((term: Term): string => {
+  const sorts = [...variablesOf(term).values()].filter(({ sort }) => sort !== 'real');
+  return `${keyOf(term)}${sorts.length === 0 ? '' : JSON.stringify(sorts)}`;
+});
+
+/** The parts that many problems share. */
+const isShared = (data: object): boolean => 'transitions' in data || 'assumptions' in data;
+
+export const fingerprint = memoized((data: object): Fingerprint => {
   const sites: Site[] = [];
-  const sorts = new Map<string, unknown>();
-  const text = JSON.stringify(data, (key, value: unknown) => {
-    if (key === 'site') return void sites.push(value as Site);
-    if (typeof value !== 'object' || value === null || !('op' in value)) return value;
-    for (const { name, sort } of variablesOf(value as Term).values()) sorts.set(name, sort);
-    return keyOf(value as Term);
-  });
-  return { key: hash('sha256', text + JSON.stringify([...sorts]), 'base64'), sites };
-}
+  const write = (value: unknown): string => {
+    if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? '';
+    if ('op' in value) return `<${typedText(value as Term)}>`;
+    if (value !== data && isShared(value)) {
+      const part = fingerprint(value);
+      for (const site of part.sites) sites.push(site);
+      return part.key;
+    }
+    let text = '{';
+    if (Array.isArray(value)) for (const item of value) text += `${write(item)},`;
+    else {
+      for (const key in value) {
+        const part = (value as Record<string, unknown>)[key];
+        if (key === 'site') sites.push(part as Site);
+        else text += `${key}:${write(part)},`;
+      }
+    }
+    return `${text}}`;
+  };
+  return { key: hash('sha256', write(data), 'base64'), sites };
+});
 
 /** A user's variable may be called `site` too. */
 const isSite = (value: unknown): value is Site => typeof (value as Site | undefined)?.start?.line === 'number';

@@ -127,9 +127,11 @@ export const allHold = (conditions: readonly Condition[]): Term => all(condition
 export const anyFault = (faults: readonly Fault[]): Term => any(faults.map(({ when }) => when));
 export const noFault = (faults: readonly Fault[]): Term => (faults.length === 0 ? TRUE : not(anyFault(faults)));
 
+export const unchanged = (term: Term): Term => term;
+
 /** Applies a substitution to every term, at any depth, of a piece of the model. */
 export function mapTerms<T>(data: T, change: (term: Term) => Term): T {
-  if (typeof data !== 'object' || data === null) return data;
+  if (typeof data !== 'object' || data === null || change === unchanged) return data;
   if (Array.isArray(data)) return data.map((item: unknown) => mapTerms(item, change)) as T;
   if ('op' in data) return change(data as unknown as Term) as T;
   const copy = { ...data };

@@ -57,7 +57,7 @@ export const isRate = (name: string): boolean => name.endsWith("'");
 
 const applicationKey = memoized((term: Term): string => {
   const text = `(${term.op} ${(term as Application).args.map(keyOf).join(' ')})`;
-  return text.length <= 120 ? text : `#${hash('sha256', text, 'base64')}`;
+  return text.length <= 400 ? text : `#${hash('sha256', text, 'base64')}`;
 });
 
 /** Equal for terms of equal structure, and short however large the term is. */
@@ -179,11 +179,15 @@ export function floor(term: Term): Term {
 
 function connective(op: 'and' | 'or', terms: readonly Term[]): Term {
   const neutral = op === 'and';
-  const args = new Map<string, Term>();
-  for (const term of flatten(op, terms)) {
-    if (term.op !== 'bool') args.set(keyOf(term), term);
+  let only: Term | undefined;
+  let count = 0;
+  for (const term of terms) {
+    if (term.op !== 'bool') [only, count] = [term, count + 1];
     else if (term.value !== neutral) return term;
   }
+  if (count <= 1) return only ?? bool(neutral);
+  const args = new Map<string, Term>();
+  for (const term of flatten(op, terms)) if (term.op !== 'bool') args.set(keyOf(term), term);
   const unique = [...args.values()];
   if (unique.length <= 1) return unique[0] ?? bool(neutral);
   if (unique.some((term) => term.op === 'not' && args.has(keyOf(term.args[0])))) return bool(!neutral);

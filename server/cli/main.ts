@@ -1,9 +1,12 @@
 // The `hioa` command.
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { favourShortLivedData } from '../jobs/children.js';
 import { WorkerRunner } from '../jobs/runner.js';
 import type { CheckOptions } from './check.js';
 import { EXIT } from './exit-status.js';
+
+favourShortLivedData();
 
 const DEFAULT_TIMEOUT = 60;
 

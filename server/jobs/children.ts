@@ -1,5 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 
 /** On Windows a process's children end with it anyway. */
 const HAS_GROUPS = process.platform !== 'win32';
@@ -9,6 +10,11 @@ let bundles = typeof __dirname === 'string' ? __dirname : '.';
 /** For code that runs from source, and so not beside the bundles. */
 export function useBundlesIn(folder: string): void {
   bundles = folder;
+}
+
+/** Terms and rows mostly die young, and a larger nursery spares most of the collections. */
+export function favourShortLivedData(): void {
+  setFlagsFromString('--semi-space-growth-factor=16');
 }
 
 /** Inside VS Code the running program is Electron, which the variable turns into plain Node. */

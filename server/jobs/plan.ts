@@ -1,10 +1,10 @@
 // What there is to check in one version of a file, worked out only as far as it is asked for.
-import { getOrCreate } from '../../language/model/collections.js';
-import type { Fingerprint } from '../../language/model/fingerprint.js';
 import type { Block, Lowered } from '../../language/hioa/lower.js';
+import { getOrCreate } from '../../language/model/collections.js';
+import { fingerprint, type Fingerprint } from '../../language/model/fingerprint.js';
 import type { Audit } from '../../language/model/problem.js';
 import type { Checked } from './messages.js';
-import { combined, fingerprintOf } from './store.js';
+import { combined } from './store.js';
 
 const automataIn = ({ problem }: Block): string[] =>
   [
@@ -43,7 +43,7 @@ export class Plan {
 
   /** Covers the block alone. It decides a result that holds whatever other blocks say. */
   ownKey({ problem }: Block): Fingerprint {
-    return fingerprintOf(problem!);
+    return fingerprint(problem!);
   }
 
   /** Also covers the blocks that it may build on. */

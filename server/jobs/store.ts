@@ -1,16 +1,8 @@
 // Results by the model that they depend on. Where the text has only moved, they move with it.
-import { fingerprint, relocate, type Fingerprint } from '../../language/model/fingerprint.js';
+import { relocate, type Fingerprint } from '../../language/model/fingerprint.js';
 import type { Site } from '../../language/model/source.js';
 
 const MOST_ENTRIES = 5000;
-
-const fingerprints = new WeakMap<object, Fingerprint>();
-
-export function fingerprintOf(data: object): Fingerprint {
-  let known = fingerprints.get(data);
-  if (!known) fingerprints.set(data, (known = fingerprint(data)));
-  return known;
-}
 
 export const combined = (parts: readonly Fingerprint[]): Fingerprint => ({
   key: parts.map(({ key }) => key).join(),

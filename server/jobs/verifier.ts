@@ -1,6 +1,7 @@
 // Verifies files for both fronts. Every result goes through one store, and is shown only while the audits that it
 // depends on have passed for the same text.
 import type { Block, ClaimHeading } from '../../language/hioa/lower.js';
+import { fingerprint } from '../../language/model/fingerprint.js';
 import { WELL_DEFINED, type Audit } from '../../language/model/problem.js';
 import { isError, tidyDiagnostics, type Diagnostic } from '../../language/model/source.js';
 import type { AuditReport } from '../engine/audits/audit.js';
@@ -8,7 +9,7 @@ import { isFinal, unknown, type Result } from '../engine/results.js';
 import type { Job, JobEnd, JobEvent, Limits } from './messages.js';
 import type { Plan } from './plan.js';
 import type { Runner } from './runner.js';
-import { fingerprintOf, Store } from './store.js';
+import { Store } from './store.js';
 
 export interface ClaimStatus {
   block: Block;
@@ -56,7 +57,7 @@ export class Verifier {
   statusOf(plan: Plan): Status {
     const { blocks, diagnostics } = plan.lowered;
     const audits = [...blocks.flatMap((block) => plan.auditsOf(block)), ...plan.spareAudits];
-    const found = audits.flatMap((audit) => this.audits.get(fingerprintOf(audit))?.diagnostics ?? []);
+    const found = audits.flatMap((audit) => this.audits.get(fingerprint(audit))?.diagnostics ?? []);
     const doubts = blocks.flatMap((block) =>
       block.problem && !this.obstacle(plan, block) ? (this.doubts.get(plan.ownKey(block)) ?? []) : [],
     );
@@ -106,7 +107,7 @@ export class Verifier {
 
   /** Why the block's claims cannot be proved, or `pending` until its audits have run. */
   private obstacle(plan: Plan, block: Block): Result | 'pending' | undefined {
-    const reports = plan.auditsOf(block).map((audit) => this.audits.get(fingerprintOf(audit)));
+    const reports = plan.auditsOf(block).map((audit) => this.audits.get(fingerprint(audit)));
     if (!block.problem || reports.some((report) => report?.diagnostics.some(isError))) return TOUCHED_BY_ERROR;
     const [undecided] = reports.flatMap((report) => report?.undecided ?? []);
     if (undecided)
@@ -136,7 +137,7 @@ export class Verifier {
   }
 
   private async audit(audit: Audit, request: Request, block?: Block): Promise<void> {
-    const key = fingerprintOf(audit);
+    const key = fingerprint(audit);
     const known = this.audits.get(key);
     if (request.signal.aborted || (known && !(request.retries && known.undecided.length > 0))) return;
     const onEvent = (event: JobEvent): void =>

@@ -31,10 +31,14 @@ export interface Run {
 export class OpenFile {
   /** Missing after an edit, until the file is analysed again. */
   analysis?: Analysis;
+  /** The analysis that `claims` and `diagnostics` belong to. */
+  published?: Analysis;
   /** The files that it was last made of. */
   paths: ReadonlySet<string> = new Set();
   claims: ShownClaim[] = [];
   diagnostics: Diagnostic[] = [];
+  /** The diagnostics of the text alone, as last sent. */
+  written = '[]';
   run?: Run;
   /** The checks that run while the user types. */
   audit?: AbortController;

@@ -39,6 +39,8 @@ export interface ResultsParams {
   uri: string;
   version: number;
   isRunning: boolean;
+  /** How many queries the server has solved since it started. */
+  queries: number;
   claims: ClaimView[];
 }
 

@@ -10,7 +10,7 @@ import {
 } from 'vscode-languageserver/node';
 import { fixFor } from '../../language/hioa/fixes.js';
 import { nameAt } from '../../language/hioa/navigation.js';
-import { nameSiteOf } from '../../language/hioa/syntax/parse.js';
+import { nameSiteOf } from '../../language/hioa/syntax/places.js';
 import { comparePositions, siteContains } from '../../language/model/source.js';
 import { fileOfUri, locationOf, rangeOf, uriOfFile } from './conversions.js';
 import { hoverAt } from './hover.js';

@@ -16,7 +16,9 @@ import { OpenFile, viewOf, type Analysis, type Run } from './open-file.js';
 import { RESULTS, type ResultsParams, type Settings } from './protocol.js';
 
 /** Long enough to take several keystrokes that arrive together as one. */
-const ANALYSIS_DELAY = 5;
+const ANALYSIS_DELAY = 2;
+/** Matching the model with earlier results takes a while, so news about the text itself goes out first. */
+const RESULTS_DELAY = 10;
 /** The checks that need a solver wait for a pause in the typing. */
 const AUDIT_DELAY = 400;
 
@@ -43,8 +45,14 @@ export class Session {
   /** The file with its analysis up to date. */
   current(uri: string): { file: OpenFile; analysis: Analysis } | undefined {
     const file = this.files.get(uri);
-    if (file && !file.analysis) this.refresh(file);
-    return file?.analysis && { file, analysis: file.analysis };
+    if (!file) return undefined;
+    const analysis = this.analysisOf(file);
+    if (file.published !== analysis) {
+      if (file.run && file.run.key !== analysis.plan.key) file.run.controller.abort();
+      file.published = analysis;
+      this.publish(file);
+    }
+    return { file, analysis };
   }
 
   /** For an edit in the editor or on disk. */
@@ -52,7 +60,10 @@ export class Session {
     for (const file of this.dependingOn(path)) {
       file.analysis = undefined;
       file.audit?.abort();
-      this.later(`analyse ${file.uri}`, ANALYSIS_DELAY, () => this.current(file.uri));
+      this.later(`analyse ${file.uri}`, ANALYSIS_DELAY, () => {
+        if (this.files.get(file.uri) === file) this.analysisOf(file);
+        this.later(`analyse ${file.uri}`, RESULTS_DELAY, () => this.current(file.uri));
+      });
       this.later(`audit ${file.uri}`, AUDIT_DELAY, () => void this.audit(file));
     }
   }
@@ -132,25 +143,34 @@ export class Session {
     this.changed(file.file);
   }
 
-  private refresh(file: OpenFile): void {
+  private analysisOf(file: OpenFile): Analysis {
+    if (file.analysis) return file.analysis;
     const spec = this.workspace.load(file.file);
     const plan = new Plan(lower(spec));
     file.analysis = { version: this.documents.get(file.uri)?.version ?? 0, spec, plan };
     file.paths = spec.paths;
-    if (file.run && file.run.key !== plan.key) file.run.controller.abort();
-    this.publish(file);
+    const written = JSON.stringify(plan.lowered.diagnostics);
+    if (written !== file.written) this.sendDiagnostics(file, plan.lowered.diagnostics);
+    file.written = written;
+    return file.analysis;
   }
 
   private publish(file: OpenFile): void {
     const { analysis, run, uri } = file;
-    if (!analysis || this.files.get(uri) !== file) return;
+    if (!analysis || analysis !== file.published || this.files.get(uri) !== file) return;
     const isRunning = !!run && !run.controller.signal.aborted;
     file.update(
       this.verifier.statusOf(analysis.plan),
       ({ heading, block }) => isRunning && run.isWanted(heading, block),
     );
     this.sendDiagnostics(file, [...file.diagnostics, ...file.claims.flatMap(claimDiagnostics)]);
-    const results: ResultsParams = { uri, version: analysis.version, isRunning, claims: file.claims.map(viewOf) };
+    const results: ResultsParams = {
+      uri,
+      version: analysis.version,
+      isRunning,
+      queries: this.verifier.queries,
+      claims: file.claims.map(viewOf),
+    };
     void this.connection.sendNotification(RESULTS, results);
     this.later('lenses', 50, this.refreshLenses);
   }

@@ -1,9 +1,9 @@
 // Action signatures, and how the actions of one name split into labels.
 import type { AstNode } from 'langium';
 import type { Fault, Observable } from '../../model/system.js';
-import { all, and, sortOf, TRUE, isFalse, type Term, type Variable } from '../../model/term.js';
+import { all, and, isFalse, sortOf, TRUE, type Term, type Variable } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf } from '../syntax/parse.js';
+import { nameSiteOf } from '../syntax/places.js';
 import { expandStatically, readBinders } from './binders.js';
 import {
   anyValueIn,

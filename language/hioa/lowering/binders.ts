@@ -2,7 +2,7 @@
 import type { AstNode } from 'langium';
 import { defaultValue, isFalse, isTrue, TRUE } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { textOf } from '../syntax/parse.js';
+import { textOf } from '../syntax/places.js';
 import { sizeOf, valuesOfType, type ValueType } from './cells.js';
 import type { Definition } from './context.js';
 import { lowerExpression, lowerFormula, requireStatic } from './expressions.js';
@@ -112,7 +112,7 @@ export function expandBinders(outer: Scope, binders: ast.Binders | undefined, ma
       if (binder.indices)
         context.error(binder.indices, 'type/invalid', 'Only the arguments of an action or a function can be families.');
       const values = finiteValues(partial.scope, lowerType(partial.scope, binder.type), binder.type);
-      context.spend(binder.type, 5 * values.length);
+      context.spend(binder.type, 25 * values.length);
       return values.map((value) => ({
         ...partial,
         scope: bind(partial.scope, single(binder.definition, value)),

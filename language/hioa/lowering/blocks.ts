@@ -3,13 +3,14 @@ import { WELL_DEFINED, type Audit, type Claim, type PossibleClash, type Problem 
 import type { Site } from '../../model/source.js';
 import { mapTerms } from '../../model/system.js';
 import type * as ast from '../generated/ast.js';
-import { documentationOf, nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { documentationOf, nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import type { Assembly } from './assembly.js';
 import { layered, namesOfParts } from './claim-scope.js';
 import { CLAIM_KINDS, lowerClaim } from './claims.js';
 import type { Design, Designs } from './designs.js';
 import { assume, declareOnce } from './environment.js';
 import { conditionAt, lenient, lowerFormula } from './expressions.js';
+import type { Scope } from './scope.js';
 import { applySettings, settingsFor, shapingSettings } from './settings.js';
 import type { Value } from './values.js';
 
@@ -84,7 +85,11 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
     const { scope: top } = design.environment;
     const declared = design.environment.parameters();
     const assembly = design.assemble(node.system);
-    const scope = { ...top, names: layered(namesOfParts(assembly, [...assembly.translations.keys()]), top.names) };
+    const scope: Scope = {
+      ...top,
+      names: layered(namesOfParts(assembly, [...assembly.translations.keys()]), top.names),
+    };
+    scope.chains = { scope, known: new Map() };
     const assumed = assume(
       scope,
       declared,

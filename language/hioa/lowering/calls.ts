@@ -2,7 +2,7 @@
 import type { Fault } from '../../model/system.js';
 import { not } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import { declarationsOf } from './binders.js';
 import { lowerExpression, lowerFormula, operandOf } from './expressions.js';
 import { lowerDeadline, readMember } from './lookup.js';

@@ -1,10 +1,11 @@
 // One claim of a `verify` block.
 import { groupBy } from '../../model/collections.js';
 import type { Claim, ClaimBody, ExpectedEnd, NamedChoice, PossibleClash } from '../../model/problem.js';
+import { siteKey } from '../../model/source.js';
 import type { Condition, Fault } from '../../model/system.js';
 import { and, any, implies, isTrue, not, TRUE, type Term, type Variable } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import { usualSpelling } from '../syntax/spellings.js';
 import type { Assembly } from './assembly.js';
 import { expandBinders } from './binders.js';
@@ -80,7 +81,7 @@ function premisesIn(scope: Scope, written: ast.Expression): Condition[] {
   const node = ungrouped(written);
   if (node.$type === 'Quantified' && usualSpelling(node.quantifier) === 'forall') {
     const instances = expandBinders(scope, node.binders).flatMap((expansion) => premisesIn(expansion.scope, node.body));
-    return [...groupBy(instances, ({ site }) => site).values()].map((same) => ({
+    return [...groupBy(instances, ({ site }) => siteKey(site)).values()].map((same) => ({
       ...same[0],
       holds: any(same.map(({ holds }) => holds)),
     }));

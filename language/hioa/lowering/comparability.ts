@@ -1,10 +1,10 @@
 // A simulation relates two systems with the same inputs and outputs.
 import { groupBy } from '../../model/collections.js';
 import type { PossibleClash } from '../../model/problem.js';
-import { FALSE, iff, isFalse, isTrue, not, or, sameTerm, type Term } from '../../model/term.js';
 import type { Remark } from '../../model/source.js';
+import { FALSE, iff, isFalse, isTrue, not, or, sameTerm, type Term } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf } from '../syntax/places.js';
 import { signaturesAgree } from './actions.js';
 import type { Assembly } from './assembly.js';
 import { sameType } from './cells.js';

@@ -5,7 +5,7 @@ import { eliminate } from '../../model/elimination.js';
 import type { PossibleClash } from '../../model/problem.js';
 import type { Remark } from '../../model/source.js';
 import { and, isFalse, isTrue } from '../../model/term.js';
-import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import { signaturesAgree, type ActionDeclaration, type BoundAction } from './actions.js';
 import { sameType } from './cells.js';
 import type { Context } from './context.js';

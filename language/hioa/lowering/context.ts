@@ -1,7 +1,7 @@
 // What lowering reports on the side: diagnostics, and what each name refers to.
 import type { AstNode } from 'langium';
 import type { Diagnostic, Site } from '../../model/source.js';
-import { siteOf } from '../syntax/parse.js';
+import { siteOf } from '../syntax/places.js';
 
 export interface Definition {
   kind:

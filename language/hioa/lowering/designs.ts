@@ -2,7 +2,7 @@
 import { getOrCreate } from '../../model/collections.js';
 import type { Audit } from '../../model/problem.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import { assemble, type Assembly } from './assembly.js';
 import type { Cache, Context } from './context.js';
 import { Environment, type TopLevel } from './environment.js';

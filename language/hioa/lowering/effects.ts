@@ -15,7 +15,7 @@ import {
   type Variable,
 } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf } from '../syntax/places.js';
 import { expandBinders } from './binders.js';
 import { anyValueIn, belongsTo, createCell, faultIf, isCanonical, updatesFor, type Cell } from './cells.js';
 import { lenient, lowerFormula, lowerMembership, operandOf } from './expressions.js';

@@ -4,7 +4,7 @@ import type { Parameters } from '../../model/problem.js';
 import type { Condition, Fault } from '../../model/system.js';
 import { isTrue } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import { expandStatically } from './binders.js';
 import { anyValueIn, belongsTo, convert, createCell, type ValueType } from './cells.js';
 import type { Cache, Context, Definition } from './context.js';
@@ -64,6 +64,7 @@ export function collectTopLevel(context: Context, declarations: readonly ast.Dec
 
 /** Adds assumptions. A fault in one counts only for values that the others allow. */
 export function assume(scope: Scope, parameters: Parameters, nodes: readonly ast.Assumption[]): Parameters {
+  if (nodes.length === 0) return parameters;
   const assumptions = [...parameters.assumptions];
   const faults = [...parameters.faults];
   for (const node of nodes) {

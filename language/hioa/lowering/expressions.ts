@@ -3,7 +3,7 @@ import { parseRational } from '../../model/rational.js';
 import { anyFault, type Condition } from '../../model/system.js';
 import { all, bool, literal, mul, neg, num, or, rateOf, sortOf, type Term } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { siteOf, textOf } from '../syntax/parse.js';
+import { siteOf, textOf } from '../syntax/places.js';
 import { usualSpelling } from '../syntax/spellings.js';
 import { expandBinders } from './binders.js';
 import { lowerCall } from './calls.js';
@@ -145,6 +145,13 @@ export function lowerExpression(scope: Scope, node: ast.Expression, wanted?: Wan
 
 /** One formula for each operator of `a <= b < c`. */
 export function lowerChain(scope: Scope, node: ast.Comparison): Formula[] {
+  const { chains, globals } = scope;
+  return chains?.scope === scope
+    ? globals.context.once(chains.known, node, () => linksOf(scope, node))
+    : linksOf(scope, node);
+}
+
+function linksOf(scope: Scope, node: ast.Comparison): Formula[] {
   const operands: Operand[] = [];
   for (const operand of node.operands)
     operands.push(operandOf(scope, operand, operands[0] && literalsOf(operands.at(-1)!.value)));

@@ -3,7 +3,7 @@ import { anyFault, type Fault, type Flow } from '../../model/system.js';
 import { and, isRate, not, variable, type Term } from '../../model/term.js';
 import { mentions, variablesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
-import { siteOf, textOf } from '../syntax/parse.js';
+import { siteOf, textOf } from '../syntax/places.js';
 import { usualSpelling } from '../syntax/spellings.js';
 import { expandBinders } from './binders.js';
 import { convert, updatesFor } from './cells.js';

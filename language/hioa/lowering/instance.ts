@@ -4,7 +4,7 @@ import { anyFault, type Component, type Condition, type Fault, type Transition }
 import { all, and, any, eq, isComparison, isFalse, isTrue, not, NOW, type Term } from '../../model/term.js';
 import { mentions, namesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import { declareAction, signatureFaults, type ActionDeclaration, type BoundAction } from './actions.js';
 import { anyValueIn, belongsTo, faultIf, updatesFor } from './cells.js';
 import { conditionAt, lenient, lowerFormula } from './expressions.js';

@@ -1,9 +1,9 @@
 // Names in expressions: plain, indexed and qualified.
 import type { AstNode } from 'langium';
-import { all, and, any, isFalse, literal, not, NOW, TRUE, type Term } from '../../model/term.js';
 import type { Fault } from '../../model/system.js';
+import { all, and, any, isFalse, literal, not, NOW, TRUE, type Term } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import { literalsOf, lowerExpression, type Wanted } from './expressions.js';
 import { faultAt } from './operators.js';
 import { indexKey, type Family, type FamilyMember, type Names, type Scope, type TaskMember } from './scope.js';
@@ -193,6 +193,8 @@ export function lowerName(scope: Scope, node: Named | ast.Indexed, wanted: Wante
     if (family ? isOtherKind && wanted?.includes(name) : name !== 'now' && scope.globals.context.literals.has(name))
       return plain(literal(name));
     if (!family && name === 'now') return plain(NOW);
+    const only = family?.arity === 0 && !family.ambiguous ? family.members.get('') : undefined;
+    if (only) return (scope.globals.context.references.set(node, family!.definition), readMember(scope, only));
   }
   return fold(selectVariable(scope, node), (member) => readMember(scope, member));
 }

@@ -1,6 +1,6 @@
 // Flattens an automaton's body: `for` is expanded, and what stands in a mode is tagged with that mode.
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf } from '../syntax/parse.js';
+import { nameSiteOf } from '../syntax/places.js';
 import { expandStatically } from './binders.js';
 import type { Scope } from './scope.js';
 

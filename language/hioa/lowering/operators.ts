@@ -22,7 +22,7 @@ import {
   TRUE,
   type Term,
 } from '../../model/term.js';
-import { siteOf, textOf } from '../syntax/parse.js';
+import { siteOf, textOf } from '../syntax/places.js';
 import { ExpansionLimit, type Context } from './context.js';
 import {
   areComparable,

@@ -2,7 +2,7 @@
 import type { Site } from '../../model/source.js';
 import { isTrue, keyOf } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf } from '../syntax/places.js';
 import type { ActionDeclaration } from './actions.js';
 import { expandStatically, fixedIndices } from './binders.js';
 import { bindArguments } from './calls.js';

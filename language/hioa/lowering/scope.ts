@@ -1,7 +1,8 @@
 // What names mean at a place. Values, functions, types, tasks, owners and systems each have names of their own.
 import type * as ast from '../generated/ast.js';
 import type { Cell, ValueType } from './cells.js';
-import type { Context, Definition } from './context.js';
+import type { Cache, Context, Definition } from './context.js';
+import type { Formula } from './operators.js';
 import { valueText, type Value } from './values.js';
 
 export type Direction = 'input' | 'output' | 'internal';
@@ -75,6 +76,8 @@ export interface Scope {
   /** What an effect has assigned so far. */
   written?: ReadonlyMap<Cell, Value>;
   inFlow?: boolean;
+  /** A claim is read several times over, so one scope may remember its comparisons. */
+  chains?: { scope: Scope; known: Cache<ast.Comparison, Formula[]> };
 }
 
 export const topScope = (globals: Globals): Scope => ({ globals, names: globals.names });

@@ -1,10 +1,10 @@
 // `with p = value` and `--set p=value`.
 import type { Parameters } from '../../model/problem.js';
-import { anyFault, mapTerms, type Condition } from '../../model/system.js';
+import { anyFault, mapTerms, unchanged, type Condition } from '../../model/system.js';
 import { all, eq, isConstant, isTrue, not, type Term } from '../../model/term.js';
 import { binding, type Substitution } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
-import { siteOf, textOf } from '../syntax/parse.js';
+import { siteOf, textOf } from '../syntax/places.js';
 import { belongsTo, updatesFor } from './cells.js';
 import { parametersNamed } from './claims.js';
 import { operandOf, requireStatic } from './expressions.js';
@@ -56,6 +56,7 @@ export function applySettings(
   settings: readonly ast.Setting[],
   symbolic: ReadonlySet<string>,
 ): { parameters: Parameters; fix: Substitution } {
+  if (settings.length === 0) return { parameters, fix: unchanged };
   const { context } = scope.globals;
   const constants = new Map<string, Term>();
   const assumptions: Condition[] = [...parameters.assumptions];
@@ -78,7 +79,7 @@ export function applySettings(
       assumptions.push({ holds: all(conditions), text: textOf(node), site: siteOf(node) });
     }
   }
-  const fix = constants.size === 0 ? (term: Term): Term => term : binding(constants);
+  const fix = constants.size === 0 ? unchanged : binding(constants);
   const variables = parameters.variables.filter(({ name }) => !constants.has(name));
   const fixed = mapTerms({ ...parameters, assumptions, variables }, fix);
   return { parameters: { ...fixed, assumptions: fixed.assumptions.filter(({ holds }) => !isTrue(holds)) }, fix };

@@ -26,7 +26,7 @@ import {
 } from '../../model/term.js';
 import { binding, mentions, namesOf, variablesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import { matchReference, type ActionDeclaration, type BoundAction } from './actions.js';
 import { fixedIndices } from './binders.js';
 import { reportDuplicate } from './environment.js';
@@ -34,7 +34,7 @@ import { operandOf, requireStatic } from './expressions.js';
 import type { Placed } from './members.js';
 import { asOrdered } from './operators.js';
 import { familyOf, indexKey, type Family, type TaskMember } from './scope.js';
-import { INFINITY, indexedName, observe, plain, select, type Value } from './values.js';
+import { indexedName, INFINITY, observe, plain, select, type Value } from './values.js';
 import { localName, type Variables } from './variables.js';
 
 export interface TaskDeclaration extends Placed<ast.Task>, TaskMember {

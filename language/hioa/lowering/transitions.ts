@@ -3,7 +3,7 @@ import { eliminate } from '../../model/elimination.js';
 import { anyFault, type Condition, type Transition } from '../../model/system.js';
 import { and, any, eq, isFalse, literal, not, TRUE, type Term } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import { matchReference, type BoundAction } from './actions.js';
 import { Effect } from './effects.js';
 import { lenient, lowerFormula } from './expressions.js';

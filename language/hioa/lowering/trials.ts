@@ -2,7 +2,7 @@
 import type { Audit } from '../../model/problem.js';
 import { defaultValue } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf } from '../syntax/parse.js';
+import { nameSiteOf } from '../syntax/places.js';
 import { assemble } from './assembly.js';
 import { declarationsOf, expandBinders } from './binders.js';
 import { lowerFunctionBody } from './calls.js';

@@ -2,7 +2,7 @@
 import type { AstNode } from 'langium';
 import { isTrue, not, num, sortOf } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, textOf } from '../syntax/parse.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import { usualSpelling } from '../syntax/spellings.js';
 import { belongsTo, convert, kindOfType, simpleType, type Bound, type ValueType } from './cells.js';
 import { isMinusInfinity, operandOf, requireStatic } from './expressions.js';

@@ -1,7 +1,7 @@
 // The state variables of one automaton.
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf } from '../syntax/parse.js';
+import { nameSiteOf } from '../syntax/places.js';
 import { expandStatically } from './binders.js';
 import { createCell, simpleType, type Cell, type ValueType } from './cells.js';
 import type { Definition } from './context.js';

@@ -1,5 +1,4 @@
 // Runs the Langium grammar on tokens from our scanner, and reports the first error as data.
-import './group-by.js';
 import {
   createDefaultCoreModule,
   createDefaultSharedCoreModule,
@@ -14,6 +13,7 @@ import {
   type PartialLangiumCoreServices,
 } from 'langium';
 import { HioaGeneratedModule, HioaGeneratedSharedModule } from '../generated/module.js';
+import './group-by.js';
 import type { Token } from './scanner.js';
 
 export interface ParseFailure {
@@ -82,9 +82,9 @@ function runParser<T extends AstNode>(text: string, rule?: string): ParseResult<
   try {
     return services.parser.LangiumParser.parse<T>(text, { rule });
   } catch (error) {
-    // A parser that ran out of stack is left half-way through a rule.
+    // A parser that ran out of stack is left half-way through a rule, and may fail in another way as it unwinds.
     services = createServices();
-    throw error;
+    throw new RangeError('the parser ran out of stack', { cause: error });
   }
 }
 
@@ -93,16 +93,27 @@ export const KEYWORDS: ReadonlySet<string> = new Set(
   Object.keys(services.parser.Lexer.definition).filter((name) => !/^[A-Z_]+$/.test(name)),
 );
 
+/** The tree counts its offsets and lines from `origin`. */
 export function parseTokens<T extends AstNode>(
   text: string,
   tokens: readonly Token[],
+  origin: Pick<Token, 'offset' | 'start'>,
   rule?: string,
 ): T | ParseFailure {
-  input = tokens;
-  const { value, parserErrors } = runParser<T>(text, rule);
+  input = tokens.map(({ kind, image, offset, start: { line, character } }) => ({
+    kind,
+    image,
+    offset: offset - origin.offset,
+    start: { line: line - origin.start.line, character },
+  }));
+  const last = tokens.at(-1);
+  const { value, parserErrors } = runParser<T>(
+    text.slice(origin.offset, last && last.offset + last.image.length),
+    rule,
+  );
   if (parserErrors.length === 0) return value;
   const [{ token, context }] = parserErrors;
-  const found = tokens.findIndex(({ offset }) => offset === token.startOffset);
+  const found = input.findIndex(({ offset }) => offset === token.startOffset);
   const at = found < 0 ? tokens.length : found;
   const rules = context.ruleStack.map((name) => name.replace('\u200b', ''));
   // Where a choice looks two tokens ahead and the first one fits, the second is the offender.

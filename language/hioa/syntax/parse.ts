@@ -1,9 +1,10 @@
 // Text to syntax tree. Broken text gives the tree of everything around the errors.
-import { AstUtils, GrammarUtils, type AstNode } from 'langium';
-import type { Diagnostic, Site } from '../../model/source.js';
+import { type AstNode } from 'langium';
+import type { Diagnostic } from '../../model/source.js';
 import type { Declaration, Setting, SourceFile } from '../generated/ast.js';
 import { KEYWORDS, parseTokens, type ParseFailure } from './grammar-parser.js';
 import { brokenStretch, splitDeclarations, unclosedBrace } from './outline.js';
+import { place } from './places.js';
 import { scan, type Token } from './scanner.js';
 import { explainFailure } from './syntax-messages.js';
 
@@ -15,37 +16,12 @@ export interface ParsedFile {
   /** The names in text that was left out. Their uses elsewhere are not reported as unknown. */
   skippedNames: Set<string>;
   documentation: ReadonlyMap<number, string>;
+  /** The trees of the declarations without errors, by their column and text, for the next version to reuse. */
+  trees: Map<string, SourceFile>;
 }
 
 const MOST_ERRORS_PER_DECLARATION = 20;
 const MOST_ERRORS = 100;
-
-const owners = new WeakMap<AstNode, ParsedFile>();
-
-export const fileOf = (node: AstNode): ParsedFile => owners.get(AstUtils.findRootNode(node))!;
-
-const sites = new WeakMap<AstNode, Site>();
-
-export function siteOf(node: AstNode): Site {
-  let site = sites.get(node);
-  if (!site) sites.set(node, (site = { file: fileOf(node).file, ...node.$cstNode!.range }));
-  return site;
-}
-
-/** Where a node's name stands, or its first word if it has none. */
-export function nameSiteOf(node: AstNode, property = 'name'): Site {
-  const name = GrammarUtils.findNodeForProperty(node.$cstNode, property);
-  if (name) return { file: fileOf(node).file, ...name.range };
-  const site = siteOf(node);
-  const length = /^\S*/.exec(node.$cstNode!.text)![0].length;
-  return { ...site, end: { line: site.start.line, character: site.start.character + length } };
-}
-
-/** A node's text on one line, without comments. */
-export const textOf = (node: AstNode): string => node.$cstNode!.text.replace(/(?:\s|\/\/.*|\/\*[^]*?\*\/)+/g, ' ');
-
-export const documentationOf = (node: AstNode): string | undefined =>
-  fileOf(node).documentation.get(node.$cstNode!.offset);
 
 const isFailure = (result: AstNode | ParseFailure): result is ParseFailure => !('$type' in result);
 
@@ -67,7 +43,7 @@ function parseWithRecovery(parsed: ParsedFile, chunk: Token[]): SourceFile | und
     tokens = tokens.toSpliced(from, to - from);
   };
   for (let errors = 0; errors < MOST_ERRORS_PER_DECLARATION && parsed.diagnostics.length < MOST_ERRORS; errors++) {
-    const result = parseTokens<SourceFile>(parsed.text, tokens);
+    const result = parseTokens<SourceFile>(parsed.text, tokens, chunk[0]);
     if (!isFailure(result)) return result;
     const brace = result.at === tokens.length && result.expected.join() === '}' ? unclosedBrace(tokens) : undefined;
     if (brace) {
@@ -87,7 +63,15 @@ function parseWithRecovery(parsed: ParsedFile, chunk: Token[]): SourceFile | und
 
 function scanFile(file: string, text: string): { parsed: ParsedFile; tokens: Token[] } {
   const { tokens, mistakes, documentation } = scan(text, KEYWORDS);
-  const parsed: ParsedFile = { file, text, declarations: [], diagnostics: [], skippedNames: new Set(), documentation };
+  const parsed: ParsedFile = {
+    file,
+    text,
+    declarations: [],
+    diagnostics: [],
+    skippedNames: new Set(),
+    documentation,
+    trees: new Map(),
+  };
   for (const mistake of mistakes) report(parsed, mistake);
   return { parsed, tokens };
 }
@@ -103,12 +87,19 @@ function parseUnlessTooDeep(parsed: ParsedFile, chunk: Token[]): SourceFile | un
   }
 }
 
-export function parseFile(file: string, text: string): ParsedFile {
+/** `earlier` is the same file's last version, which gives up its trees. */
+export function parseFile(file: string, text: string, earlier?: ParsedFile): ParsedFile {
   const { parsed, tokens } = scanFile(file, text);
   for (const chunk of splitDeclarations(tokens)) {
-    const root = parseUnlessTooDeep(parsed, chunk);
+    const [{ offset, start }, last] = [chunk[0], chunk.at(-1)!];
+    const key = `${start.character} ${text.slice(offset, last.offset + last.image.length)}`;
+    const errors = parsed.diagnostics.length;
+    const isClean = chunk.every(({ kind }) => kind !== '?');
+    const known = isClean && !parsed.trees.has(key) ? earlier?.trees.get(key) : undefined;
+    const root = known ?? parseUnlessTooDeep(parsed, chunk);
     if (!root) continue;
-    owners.set(root, parsed);
+    if (isClean && parsed.diagnostics.length === errors) parsed.trees.set(key, root);
+    place(root, { file, line: start.line, offset, documentation: parsed.documentation });
     parsed.declarations.push(...root.declarations);
   }
   return parsed;
@@ -118,11 +109,11 @@ export function parseFile(file: string, text: string): ParsedFile {
 export function parseSetting(file: string, text: string): Setting | Diagnostic {
   const { parsed, tokens } = scanFile(file, text);
   if (parsed.diagnostics.length > 0) return parsed.diagnostics[0];
-  const result = parseTokens<Setting>(text, tokens, 'Setting');
+  const result = parseTokens<Setting>(text, tokens, { offset: 0, start: { line: 0, character: 0 } }, 'Setting');
   if (isFailure(result)) {
     const start = tokens[result.at]?.start ?? { line: 0, character: text.length };
     return { severity: 'error', code: 'syntax', message: 'Expected `name=value`.', site: { file, start, end: start } };
   }
-  owners.set(result, parsed);
+  place(result, { file, line: 0, offset: 0, documentation: parsed.documentation });
   return result;
 }

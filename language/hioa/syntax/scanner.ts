@@ -54,6 +54,16 @@ const documentationText = (comment: string): string =>
     .replace(/^[ \t]*\*? ?/gm, '')
     .trim();
 
+const LABELLED = new Set('invariant reachable eventually implements bounds synthesize stable assume'.split(' '));
+
+/** Between a claim's keyword and its colon, any word is a name. */
+function freeLabels(tokens: Token[]): void {
+  tokens.forEach((token, at) => {
+    const isLabel = LABELLED.has(tokens[at - 1]?.kind) && tokens[at + 1]?.kind === ':';
+    if (isLabel && /^[a-zA-Z]+$/.test(token.image)) token.kind = 'ID';
+  });
+}
+
 /** Splits a text into tokens. A stray character becomes a token of kind `?`, which no rule of the grammar accepts. */
 export function scan(text: string, keywords: ReadonlySet<string>): Scan {
   const result: Scan = { tokens: [], mistakes: [], documentation: new Map() };
@@ -126,5 +136,6 @@ export function scan(text: string, keywords: ReadonlySet<string>): Scan {
     else if ((found = match(STRING))) emit('STRING', found[0]);
     else emitOperator(match(OPERATOR)![0]);
   }
+  freeLabels(result.tokens);
   return result;
 }

@@ -1,6 +1,7 @@
 // The ways in which a specification can answer a step: one step with the same trace, or none if the trace is empty,
 // with internal steps before and after it that leave the external variables alone.
-import { eq, all, isFalse, type Term, type Variable } from '../../../language/model/term.js';
+import { unchanged } from '../../../language/model/system.js';
+import { all, eq, isFalse, type Term, type Variable } from '../../../language/model/term.js';
 import { binding, type Substitution } from '../../../language/model/traversal.js';
 import { nextInput, type Step } from '../steps.js';
 import type { Pairing } from './pairing.js';
@@ -14,8 +15,6 @@ export interface Response {
 }
 
 const MOST_RESPONSES = 300;
-
-const unchanged: Substitution = (term) => term;
 
 /** `from` and `to` give the implementation's variables on either side of this step of the specification. */
 function extend(
