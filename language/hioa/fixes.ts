@@ -109,13 +109,10 @@ function closeTheComparison(find: Finder): Fix | undefined {
 }
 
 export function fixFor(diagnostic: Diagnostic, { files }: Spec): Fix | undefined {
-  const find: Finder = (type, site = diagnostic.site) => {
+  const find = ((type: string, site = diagnostic.site): AstNode | undefined => {
     const file = files.find((each) => each.file === site.file);
-    return (
-      file &&
-      (nodesAt(file, site.start).find(({ $type }) => $type === type) as ast.HioaAstType[typeof type] | undefined)
-    );
-  };
+    return file && nodesAt(file, site.start).find(({ $type }) => $type === type);
+  }) as Finder;
   if (diagnostic.fix) return diagnostic.fix;
   switch (diagnostic.code) {
     case 'axiom/D1': {
