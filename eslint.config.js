@@ -33,7 +33,8 @@ export default [
   layer(
     'server/engine',
     [
-      '**/language/hioa/**',
+      '**/language/*/**',
+      '!**/language/model/**',
       '**/jobs/**',
       '**/lsp/**',
       '**/cli/**',

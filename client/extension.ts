@@ -1,8 +1,10 @@
 // The VS Code extension: it starts the language server, and shows what the server says.
+import type { Uri } from 'vscode';
 import { commands, window, workspace, type ExtensionContext } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import { COMMANDS, RESULTS, SHOW_RESULT, type ResultsParams, type Selector } from '../server/lsp/protocol.js';
 import { InlineVerdicts } from './inline-verdicts.js';
+import { runModel } from './model-command.js';
 import { ResultView } from './result-view.js';
 import { StatusItem } from './status-item.js';
 
@@ -11,14 +13,16 @@ export interface HioaApi {
   resultsOf(uri: string): ResultsParams | undefined;
 }
 
+const LANGUAGES = ['hioa', 'hytech'];
+
 let client: LanguageClient | undefined;
 
 function createClient(context: ExtensionContext): LanguageClient {
-  const watcher = workspace.createFileSystemWatcher('**/*.hioa');
+  const watcher = workspace.createFileSystemWatcher('**/*.{hioa,pha,xml,cfg}');
   context.subscriptions.push(watcher);
   const server = { module: context.asAbsolutePath('dist/hioa.cjs'), args: ['lsp'], transport: TransportKind.stdio };
   return new LanguageClient('hioa', 'HIOA', server, {
-    documentSelector: ['file', 'untitled'].map((scheme) => ({ scheme, language: 'hioa' })),
+    documentSelector: ['file', 'untitled'].flatMap((scheme) => LANGUAGES.map((language) => ({ scheme, language }))),
     initializationOptions: { hasReports: true, settings: workspace.getConfiguration('hioa') },
     synchronize: { fileEvents: watcher },
   });
@@ -26,7 +30,8 @@ function createClient(context: ExtensionContext): LanguageClient {
 
 function activeFile(atCursor = false): Selector | undefined {
   const editor = window.activeTextEditor;
-  if (editor?.document.languageId !== 'hioa') return void window.showInformationMessage('Open a .hioa file first.');
+  if (!editor || !LANGUAGES.includes(editor.document.languageId))
+    return void window.showInformationMessage('Open a .hioa or .hy file first.');
   const { line, character } = editor.selection.active;
   return { uri: editor.document.uri.toString(), position: atCursor ? { line, character } : undefined };
 }
@@ -50,6 +55,7 @@ export async function activate(context: ExtensionContext): Promise<HioaApi> {
     'hioa.runReachability': () =>
       verify(only('reachability'), 'This file has no `invariant`, `reachable` or `bounds` claim.'),
     'hioa.runSynthesis': () => verify(only('synthesis'), 'This file has no `synthesize` claim.'),
+    'hioa.runModel': async (uri?: Uri) => view.showText(await runModel(uri)),
     'hioa.stop': () => commands.executeCommand(COMMANDS.stop),
     [SHOW_RESULT]: (selector?: Selector) => view.show(selector?.position ? selector : activeFile(true)),
   };

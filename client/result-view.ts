@@ -20,7 +20,9 @@ export class ResultView implements Disposable {
     if (!selector) return;
     const report = await commands.executeCommand<string | null>(COMMANDS.report, selector);
     const claims = this.latest.get(selector.uri)?.claims ?? [];
-    const claim = claims.findLast(({ range }) => range.start.line <= selector.position!.line);
+    const claim =
+      claims.findLast(({ range }) => range.start.line <= selector.position!.line) ??
+      claims.find(({ kind }) => kind === 'output');
     if (!report || !claim) return void window.showInformationMessage('There is no verified claim at the cursor.');
     this.shown = {
       uri: selector.uri,
@@ -30,6 +32,15 @@ export class ResultView implements Disposable {
     };
     this.setText(report);
     await commands.executeCommand('markdown.showPreviewToSide', ADDRESS);
+  }
+
+  /** Shows a text that belongs to no claim, and gives it back. */
+  async showText(text: string | undefined): Promise<string | undefined> {
+    if (text === undefined) return undefined;
+    this.shown = undefined;
+    this.setText(text);
+    await commands.executeCommand('markdown.showPreviewToSide', ADDRESS);
+    return text;
   }
 
   update(results: ResultsParams): void {

@@ -9,13 +9,13 @@ import { root } from './root.js';
 
 const isNewer = (a, b) => !existsSync(b) || statSync(a).mtimeMs > statSync(b).mtimeMs;
 
-function generateParser() {
-  const [grammar, output] = ['hioa.langium', 'generated/grammar.ts'].map((name) => join(root, 'language/hioa', name));
-  if (!isNewer(grammar, output)) return;
-  const polyfill = pathToFileURL(join(root, 'language/hioa/syntax/group-by.js')).href;
+function generateParser(language) {
+  const folder = join(root, 'language', language);
+  if (!isNewer(join(folder, `${language}.langium`), join(folder, 'generated/grammar.ts'))) return;
+  const polyfill = pathToFileURL(join(root, 'language/text/group-by.js')).href;
   const generator = join(root, 'node_modules/langium-cli/bin/langium.js');
   execFileSync(process.execPath, ['--import', polyfill, generator, 'generate'], {
-    cwd: root,
+    cwd: folder,
     stdio: ['ignore', 'ignore', 'inherit'],
   });
 }
@@ -32,7 +32,7 @@ function copySolver() {
   }
 }
 
-generateParser();
+['hioa', 'hytech'].forEach(generateParser);
 copySolver();
 writeHighlighting();
 const common = {
@@ -53,6 +53,7 @@ await Promise.all([
     ...common,
     entryPoints: {
       worker: 'server/jobs/worker-process.ts',
+      hulls: 'server/jobs/hull-thread.ts',
       solver: 'server/jobs/solver-process.ts',
       extension: 'client/extension.ts',
     },

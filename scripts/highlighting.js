@@ -1,5 +1,5 @@
-// Writes the TextMate grammar. Its keywords come from the Langium grammar, so the two cannot drift apart.
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+// Writes the TextMate grammars. Their keywords come from the Langium grammars, so the two cannot drift apart.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './root.js';
 
@@ -8,7 +8,7 @@ const [BEFORE, AFTER] = ['(?<![\\p{L}\\p{M}\\p{Nd}_.])', '(?![\\p{L}\\p{M}\\p{Nd
 
 const GROUPS = {
   'constant.language': 'true false none inf',
-  'keyword.operator.word': 'and or not implies iff in mod forall exists',
+  'keyword.operator.word': 'and or not implies iff mod',
   'storage.modifier': 'input output internal initial urgent',
   'storage.type': 'type param const function automaton system action task',
 };
@@ -27,13 +27,37 @@ const declaring = (keywords, scope, keywordScope) => ({
   captures: { 1: { name: `${keywordScope}.hioa` }, 2: { name: `${scope}.hioa` } },
 });
 
-export function writeHighlighting() {
-  const grammar = readFileSync(join(root, 'language/hioa/hioa.langium'), 'utf8').replace(/^\s*\/\/.*/gm, '');
-  const keywordsIn = (text) => [...new Set([...text.matchAll(/'([a-zA-Z]+)'/g)].map(([, word]) => word))];
+const grammarOf = (language) =>
+  readFileSync(join(root, 'language', language, `${language}.langium`), 'utf8').replace(/^\s*\/\/.*/gm, '');
+const keywordsIn = (text) => [...new Set([...text.matchAll(/'([a-zA-Z_]+)'/g)].map(([, word]) => word))];
+
+function hytechPatterns() {
+  const groups = {
+    'constant.language': 'True False asap',
+    'support.type': 'clock analog discrete parameter stopwatch integrator region',
+    'storage.type': 'var automaton synclabs loc end define',
+  };
+  const grouped = Object.values(groups).flatMap((list) => list.split(' '));
+  return [
+    scoped('comment.line.double-dash', '--.*'),
+    scoped('string.quoted.double', '"[^"]*"'),
+    declaring(['automaton'], 'entity.name.type', 'storage.type'),
+    declaring(['loc'], 'entity.name.function', 'storage.type'),
+    declaring(['goto', 'initially'], 'entity.name.function', 'keyword.control'),
+    ...Object.entries(groups).map(([scope, list]) => scoped(scope, words(list.split(' ')))),
+    scoped('keyword.control', words(keywordsIn(grammarOf('hytech')).filter((word) => !grouped.includes(word)))),
+    scoped('variable.other', NAME),
+    scoped('constant.numeric', '\\d+(\\.\\d+)?'),
+    scoped('keyword.operator', ":=|[-+*/<>=&|~']"),
+  ];
+}
+
+function hioaPatterns() {
+  const grammar = grammarOf('hioa');
   const soft = keywordsIn(/^Name returns string:[^;]*/m.exec(grammar)[0]);
   const grouped = Object.values(GROUPS).flatMap((list) => list.split(' '));
   const control = keywordsIn(grammar).filter((word) => !soft.includes(word) && !grouped.includes(word));
-  const patterns = [
+  return [
     { name: 'comment.block.documentation.hioa', begin: '/\\*\\*(?!/)', end: '\\*/' },
     { name: 'comment.block.hioa', begin: '/\\*', end: '\\*/' },
     scoped('comment.line.double-slash', '//.*'),
@@ -55,9 +79,11 @@ export function writeHighlighting() {
     scoped('constant.numeric', '(\\d+(\\.\\d+)?|\\.\\d+)([eE][+-]?\\d+)?|∞'),
     scoped('keyword.operator', ":=|<=>|=>|[<>!=]=|&&|\\|\\||[-+*/^<>=!'′≤≥≠∧∨¬⇒⇔∈∀∃−×·∥]"),
   ];
-  mkdirSync(join(root, 'syntaxes'), { recursive: true });
-  writeFileSync(
-    join(root, 'syntaxes/hioa.tmLanguage.json'),
-    JSON.stringify({ name: 'HIOA', scopeName: 'source.hioa', patterns }, undefined, 2),
-  );
+}
+
+export function writeHighlighting() {
+  for (const [name, patterns] of Object.entries({ hioa: hioaPatterns(), hytech: hytechPatterns() })) {
+    const text = JSON.stringify({ name, scopeName: `source.${name}`, patterns }, undefined, 2);
+    writeFileSync(join(root, `syntaxes/${name}.tmLanguage.json`), text.replaceAll('.hioa"', `.${name}"`));
+  }
 }

@@ -30,3 +30,18 @@ export function product<T>(lists: readonly (readonly T[])[]): T[][] {
     [[]],
   );
 }
+
+/** Groups of items that share no key with any other group. */
+export function connectedGroups<T, Key>(items: readonly T[], keysOf: (item: T) => Iterable<Key>): T[][] {
+  let groups: { keys: Set<Key>; members: T[] }[] = [];
+  for (const item of items) {
+    const keys = [...keysOf(item)];
+    const touched = groups.filter((group) => keys.some((key) => group.keys.has(key)));
+    const merged = {
+      keys: new Set([...touched.flatMap((group) => [...group.keys]), ...keys]),
+      members: [...touched.flatMap(({ members }) => members), item],
+    };
+    groups = [...groups.filter((group) => !touched.includes(group)), merged];
+  }
+  return groups.map(({ members }) => members);
+}

@@ -7,5 +7,9 @@ export const EXIT = { ok: 0, failed: 1, error: 2, open: 3 } as const;
 export function exitStatusOf({ diagnostics, claims }: Report): number {
   if (diagnostics.some(isError)) return EXIT.error;
   const outcomes = claims.map(({ heading, result }) => outcomeOf(heading, result));
-  return outcomes.includes('failed') ? EXIT.failed : outcomes.includes('open') ? EXIT.open : EXIT.ok;
+  return outcomes.includes('failed')
+    ? EXIT.failed
+    : outcomes.includes('open') || diagnostics.some(({ code }) => code === 'script/unfinished')
+      ? EXIT.open
+      : EXIT.ok;
 }

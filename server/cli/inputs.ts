@@ -1,8 +1,9 @@
 // The files that a call names.
-import { readdirSync, statSync } from 'node:fs';
-import { extname, join, resolve } from 'node:path';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { Diagnostic } from '../../language/model/source.js';
 import { identify, reasonOf } from '../jobs/files.js';
+import { formatOf, isConfiguration } from '../jobs/foreign-runs.js';
 import type { Paths } from './report.js';
 
 const START = { line: 0, character: 0 };
@@ -13,13 +14,6 @@ export const callError = (file: string, message: string): Diagnostic => ({
   message,
   site: { file, start: START, end: START },
 });
-
-const OTHER_FORMATS: Record<string, string> = {
-  '.hy': 'HyTech',
-  '.pha': 'PHAVer',
-  '.xml': 'SpaceEx',
-  '.cfg': 'PHAVer or SpaceEx',
-};
 
 function specsIn(folder: string): string[] {
   const entries = readdirSync(folder, { withFileTypes: true }).filter(
@@ -36,23 +30,46 @@ function specsIn(folder: string): string[] {
     );
 }
 
-/** Each file once, by its absolute path. */
-export function findFiles(given: readonly string[], paths: Paths): { files: string[]; errors: Diagnostic[] } {
-  const files = new Map<string, string>();
+/** A configuration belongs to the model before it, or else to the one after it. */
+function groupForeign(files: readonly string[], errors: Diagnostic[]): string[][] {
+  const groups: string[][] = files.filter((file) => !isConfiguration(file)).map((model) => [model]);
+  let current = -1;
+  for (const file of files) {
+    const group = groups.at(Math.max(0, current));
+    if (!isConfiguration(file)) current++;
+    else if (group && formatOf(group[0]) !== 'hytech') group.push(file);
+    else errors.push(callError(file, 'A configuration needs its model: name the `.pha` or `.xml` file before it.'));
+  }
+  return groups.flatMap((group) => {
+    const beside = group[0].replace(/\.xml$/i, '.cfg');
+    if (group.length > 1 || formatOf(group[0]) !== 'spaceex') return [group];
+    if (existsSync(beside)) return [[group[0], beside]];
+    errors.push(callError(group[0], 'A SpaceEx model needs its configuration: name the `.cfg` file after it.'));
+    return [];
+  });
+}
+
+/** By absolute paths: each spec once, and each model of another tool with its configurations. */
+export function findFiles(
+  given: readonly string[],
+  paths: Paths,
+): { specs: string[]; foreign: string[][]; errors: Diagnostic[] } {
+  const specs = new Map<string, string>();
+  const foreign: string[] = [];
   const errors: Diagnostic[] = [];
   for (const path of given) {
     try {
       const found = statSync(path).isDirectory() ? specsIn(path) : [path];
-      const format = found[0] === path ? OTHER_FORMATS[extname(path).toLowerCase()] : undefined;
       if (found.length === 0) errors.push(callError(path, 'This folder holds no `.hioa` file.'));
-      if (format) errors.push(callError(path, `This version cannot read ${format} files.`));
-      for (const file of format ? [] : found.filter((each) => !files.has(identify(each)))) {
-        files.set(identify(file), resolve(file));
+      for (const file of found.filter((each) => !specs.has(identify(each)))) {
+        if (formatOf(file) || isConfiguration(file)) foreign.push(resolve(file));
+        else specs.set(identify(file), resolve(file));
         paths.note(resolve(file), file);
       }
     } catch (error) {
       errors.push(callError(path, `Cannot read it: ${reasonOf(error)}.`));
     }
   }
-  return { files: [...files.values()], errors };
+  const lacksFile = errors.some(({ site }) => formatOf(site.file) || isConfiguration(site.file));
+  return { specs: [...specs.values()], foreign: lacksFile ? [] : groupForeign(foreign, errors), errors };
 }

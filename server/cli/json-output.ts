@@ -2,7 +2,7 @@
 import type { Site } from '../../language/model/source.js';
 import type { Paths, Report } from './report.js';
 
-export function jsonOf({ diagnostics, claims }: Report, paths: Paths): string {
+export function jsonOf({ diagnostics, claims, output: printed }: Report, paths: Paths): string {
   const place = ({ file, start }: Site): object => ({
     file: paths.show(file),
     line: start.line + 1,
@@ -41,6 +41,7 @@ export function jsonOf({ diagnostics, claims }: Report, paths: Paths): string {
         },
       };
     }),
+    output: printed.length > 0 ? printed.map(placed) : undefined,
   };
   return JSON.stringify(output, undefined, 2);
 }

@@ -3,7 +3,7 @@ import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { favourShortLivedData } from '../jobs/children.js';
 import { WorkerRunner } from '../jobs/runner.js';
-import type { CheckOptions } from './check.js';
+import { check, type CheckOptions } from './check.js';
 import { EXIT } from './exit-status.js';
 
 favourShortLivedData();
@@ -20,9 +20,7 @@ function seconds(text: string): number {
 }
 
 async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
-  // The worker starts while the parser loads.
   const runner = new WorkerRunner();
-  runner.start();
   process.on('exit', () => runner.close());
   for (const [signal, status] of [
     ['SIGINT', 130],
@@ -30,7 +28,7 @@ async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
     ['SIGHUP', 129],
   ] as const)
     process.on(signal, () => process.exit(status));
-  const { check } = await import('./check.js');
+
   try {
     process.exitCode = await check(paths, options, runner);
   } finally {
@@ -46,12 +44,13 @@ const program = new Command('hioa')
 program
   .command('check')
   .description('check files, or all the .hioa files in folders, and verify their claims')
-  .argument('<paths...>', 'files or folders')
+  .argument('<paths...>', '.hioa files or folders; or model.hy, model.pha query.cfg, or model.xml model.cfg')
   .option('--json', 'print the results as JSON')
   .option('--only <name>', 'verify only the claims of this name (may be repeated)', collect)
   .option('--set <p=value>', 'fix a parameter wherever a block leaves it open (may be repeated)', collect)
   .option('--timeout <seconds>', 'the time limit for each claim', seconds, DEFAULT_TIMEOUT)
   .option('--smt <folder>', 'write each proof obligation there as SMT-LIB')
+  .option('--certificate <folder>', 'write what each proof rests on there as SMT-LIB, for another solver to check')
   .option('--verbose', 'also show expected counterexamples, and what each proof used')
   .addHelpText(
     'after',

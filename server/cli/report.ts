@@ -8,6 +8,8 @@ export type Decided = Required<ClaimStatus>;
 export interface Report {
   diagnostics: Diagnostic[];
   claims: Decided[];
+  /** What scripts printed. */
+  output: { text: string; site: Site }[];
 }
 
 /** Names files as the call did: by absolute paths if it used them, and otherwise from the current folder. */

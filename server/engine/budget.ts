@@ -1,3 +1,5 @@
+import { getHeapStatistics } from 'node:v8';
+
 /** Thrown out of a computation whose time is up or that is no longer wanted. */
 export class Interrupted extends Error {
   constructor(readonly reason: 'timeout' | 'cancelled') {
@@ -14,6 +16,20 @@ export class Unsupported extends Error {
     super(message);
     Error.stackTraceLimit = stackTraceLimit;
   }
+}
+
+/** Work that fills the heap this far ends as if its time were up. */
+const MOST_HEAP = Math.min(0.6 * getHeapStatistics().heap_size_limit, 1.5 * 2 ** 30);
+
+let fullAt = 0;
+
+/** After one piece of work has ended for this, its data may not be collected yet, so only further growth counts. */
+function isHeapFull(): boolean {
+  const used = getHeapStatistics().used_heap_size;
+  if (used < MOST_HEAP) fullAt = 0;
+  if (used < Math.max(MOST_HEAP, Math.min(1.1 * fullAt, 1.4 * MOST_HEAP))) return false;
+  fullAt = used;
+  return true;
 }
 
 let uncounted = 0;
@@ -61,10 +77,11 @@ export class Budget {
     if (now() >= this.deadline) throw new Interrupted('timeout');
   };
 
-  /** Like `check`, and now and then lets messages in, such as a cancellation. */
+  /** Like `check`, and now and then lets messages in, such as a cancellation, and looks at the memory. */
   async pause(): Promise<void> {
     if (now() - this.lastPause > 20) {
       await new Promise((resolve) => setImmediate(resolve));
+      if (isHeapFull()) throw new Interrupted('timeout');
       this.lastPause = now();
     }
     this.check();
@@ -80,5 +97,14 @@ export async function unlessTimedOut<T>(work: Promise<T>): Promise<T | undefined
   } catch (error) {
     if (isTimeout(error)) return undefined;
     throw error;
+  }
+}
+
+/** Runs work that yields between its steps. */
+export async function runSteps<T>(steps: Generator<unknown, T>, budget: Budget): Promise<T> {
+  for (;;) {
+    await budget.pause();
+    const { done, value } = steps.next();
+    if (done) return value;
   }
 }

@@ -28,6 +28,8 @@ export interface Setup extends ProverOptions {
   /** For each claim, in milliseconds. */
   timeout: number;
   signal: AbortSignal;
+  /** Gets the invariant behind each proof by reachability, as SMT-LIB. */
+  onCertificate?: (title: string, script: string) => void;
 }
 
 /** A first look with polyhedra is limited by count, so that which method answers does not depend on the machine. */

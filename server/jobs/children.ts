@@ -12,6 +12,8 @@ export function useBundlesIn(folder: string): void {
   bundles = folder;
 }
 
+export const bundlePath = (name: string): string => join(bundles, `${name}.cjs`);
+
 /** Terms and rows mostly die young, and a larger nursery spares most of the collections. */
 export function favourShortLivedData(): void {
   setFlagsFromString('--semi-space-growth-factor=16');
@@ -19,7 +21,7 @@ export function favourShortLivedData(): void {
 
 /** Inside VS Code the running program is Electron, which the variable turns into plain Node. */
 export function startChild(name: 'worker' | 'solver'): ChildProcess {
-  return fork(join(bundles, `${name}.cjs`), [], {
+  return fork(bundlePath(name), [], {
     execArgv: [],
     detached: name === 'worker' && HAS_GROUPS,
     env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },

@@ -1,5 +1,6 @@
 // Runs jobs on the engine, and keeps what later jobs can reuse: proofs, audits and the proved claims of other blocks.
 import { fingerprint } from '../../language/model/fingerprint.js';
+import { FORBIDDEN } from '../../language/model/network-problem.js';
 import type { Problem } from '../../language/model/problem.js';
 import { isError } from '../../language/model/source.js';
 import { runAudit } from '../engine/audits/audit.js';
@@ -11,6 +12,7 @@ import { smtLibOf } from '../engine/smt/export.js';
 import type { ProofCache } from '../engine/smt/prover.js';
 import { remember, Solver } from '../engine/smt/solver.js';
 import { Verification, type Setup } from '../engine/verification.js';
+import { runForeignJob } from './foreign-jobs.js';
 import type { Checked, Job, JobEvent, Limits } from './messages.js';
 
 const LONGEST_AUDIT = 60_000;
@@ -30,7 +32,14 @@ export class Executor {
     const onDecided: Setup['onDecided'] = limits.exportsObligations
       ? (decided) => emit({ kind: 'obligation', title: decided.title, script: smtLibOf(decided) })
       : undefined;
-    const setup = { solver: this.solver, cache: this.cache, onDecided, timeout: limits.timeout, signal };
+    const onCertificate: Setup['onCertificate'] = limits.exportsCertificates
+      ? (title, script) => emit({ kind: 'certificate', title, script })
+      : undefined;
+    const setup = { solver: this.solver, cache: this.cache, onDecided, onCertificate, timeout: limits.timeout, signal };
+    if (job.kind === 'script' || job.kind === 'network') {
+      const problem = await runForeignJob(job, limits, signal, emit);
+      return void (problem && (await this.verify(problem, [FORBIDDEN], [], setup, emit)));
+    }
 
     if (job.kind === 'audit')
       return emit({ kind: 'audited', report: await runAudit(job.audit, setup, Budget.of(LONGEST_AUDIT, signal)) });

@@ -1,7 +1,10 @@
 // Reading specs from disk.
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 
 const LARGEST_FILE = 20 * 1024 * 1024;
+
+const WINDOWS_SIGNS = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -15,11 +18,13 @@ const REASONS: Record<string, string> = {
 export const reasonOf = (error: unknown): string =>
   REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? (error as Error).message;
 
-/** UTF-8, or UTF-16 as Windows tools write it. Bytes that are not UTF-8 become U+FFFD, which the scanner reports. */
+/** UTF-8, or UTF-16 as Windows tools write it. Bytes that are neither are read as Latin-1, in its Windows form. */
 function decode(bytes: Buffer): string {
   const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[3] === 0);
   const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0);
-  return new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8').decode(bytes);
+  if (isLittle || isBig) return new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be').decode(bytes);
+  if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\ufeff/, '');
+  return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (character) => WINDOWS_SIGNS[character.charCodeAt(0) - 0x80]);
 }
 
 /** Throws an error whose message completes "Cannot read it: ...". */

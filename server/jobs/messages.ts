@@ -1,8 +1,11 @@
 // What the jobs layer and its worker say to each other.
 import type { Audit, Problem } from '../../language/model/problem.js';
+import type { Output } from '../../language/model/script.js';
 import type { Diagnostic } from '../../language/model/source.js';
 import type { AuditReport } from '../engine/audits/audit.js';
 import type { Result } from '../engine/results.js';
+import { unknown } from '../engine/results.js';
+import type { ForeignJob } from './foreign-jobs.js';
 
 /** A block, with the checks that must pass before its results count. */
 export interface Checked {
@@ -11,6 +14,7 @@ export interface Checked {
 }
 
 export type Job =
+  | ForeignJob
   | { kind: 'audit'; audit: Audit }
   /** `library` are the other blocks that it may build on. */
   | { kind: 'verify'; problem: Problem; claims: string[]; library: Checked[]; raisesDoubts: boolean };
@@ -19,7 +23,9 @@ export interface Limits {
   /** For each claim, in milliseconds. */
   timeout: number;
   /** Whether to send each obligation as SMT-LIB. */
-  exportsObligations: boolean;
+  exportsObligations?: boolean;
+  /** The same for each invariant that reachability finds. */
+  exportsCertificates?: boolean;
 }
 
 export type ToWorker = { kind: 'run'; id: number; job: Job; limits: Limits } | { kind: 'cancel'; id: number };
@@ -28,7 +34,8 @@ export type JobEvent =
   | { kind: 'audited'; report: AuditReport }
   | { kind: 'result'; name: string; result: Result }
   | { kind: 'doubts'; warnings: Diagnostic[] }
-  | { kind: 'obligation'; title: string; script: string };
+  | { kind: 'output'; output: Output }
+  | { kind: 'obligation' | 'certificate'; title: string; script: string };
 
 export interface JobEnd {
   kind: 'end';
@@ -39,3 +46,9 @@ export interface JobEnd {
 }
 
 export type FromWorker = (JobEvent | JobEnd | { kind: 'alive' }) & { id: number };
+
+export function resultOfEnd({ outcome, message }: JobEnd): Result {
+  return outcome === 'stuck'
+    ? unknown('timeout', 'Time ran out.')
+    : unknown('internal-error', `HIOA failed on this claim: ${message}.`);
+}

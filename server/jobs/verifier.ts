@@ -7,6 +7,7 @@ import { isError, tidyDiagnostics, type Diagnostic } from '../../language/model/
 import type { AuditReport } from '../engine/audits/audit.js';
 import { isFinal, unknown, type Result } from '../engine/results.js';
 import type { Job, JobEnd, JobEvent, Limits } from './messages.js';
+import { resultOfEnd } from './messages.js';
 import type { Plan } from './plan.js';
 import type { Runner } from './runner.js';
 import { Store } from './store.js';
@@ -33,16 +34,10 @@ export interface Request extends Limits {
   retries?: boolean;
   /** Called whenever `statusOf` may have changed, and before work on a block starts. */
   onProgress?: (block?: Block) => void;
-  onObligation?: (block: Block | undefined, title: string, script: string) => void;
+  onScript?: (kind: 'obligation' | 'certificate', title: string, script: string) => void;
 }
 
 const TOUCHED_BY_ERROR = unknown('spec-error', 'Nothing is proved of a system that an error touches.');
-
-function resultOfEnd({ outcome, message }: JobEnd): Result {
-  return outcome === 'stuck'
-    ? unknown('timeout', 'Time ran out.')
-    : unknown('internal-error', `HIOA failed on this claim: ${message}.`);
-}
 
 export class Verifier {
   /** How many queries have been solved. */
@@ -126,9 +121,9 @@ export class Verifier {
   }
 
   private async run(job: Job, request: Request, onEvent: (event: JobEvent) => void, block?: Block): Promise<JobEnd> {
-    const { timeout, exportsObligations, signal } = request;
-    const end = await this.runner.run(job, { timeout, exportsObligations }, signal, (event) => {
-      if (event.kind === 'obligation') return request.onObligation?.(block, event.title, event.script);
+    const { timeout, exportsObligations, exportsCertificates, signal } = request;
+    const end = await this.runner.run(job, { timeout, exportsObligations, exportsCertificates }, signal, (event) => {
+      if ('script' in event) return request.onScript?.(event.kind, event.title, event.script);
       onEvent(event);
       request.onProgress?.(block);
     });

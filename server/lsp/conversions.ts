@@ -1,6 +1,7 @@
 // Between the model's places and diagnostics and the protocol's.
+import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { DiagnosticSeverity, type Diagnostic as LspDiagnostic, type Location, type Range } from 'vscode-languageserver';
+import { DiagnosticSeverity, type Location, type Diagnostic as LspDiagnostic, type Range } from 'vscode-languageserver';
 import type { Diagnostic, Site } from '../../language/model/source.js';
 
 const documentUris = new Map<string, string>();
@@ -24,14 +25,15 @@ export const rangeOf = ({ start, end }: Site): Range => ({ start, end });
 
 export const locationOf = (site: Site): Location => ({ uri: uriOfFile(site.file), range: rangeOf(site) });
 
-/** `manual` is the page that explains the codes. */
-export function toLspDiagnostic({ site, severity, code, message, related }: Diagnostic, manual: string): LspDiagnostic {
+const MANUAL = pathToFileURL(join(__dirname, '../docs/diagnostics.md')).href;
+
+export function toLspDiagnostic({ site, severity, code, message, related }: Diagnostic): LspDiagnostic {
   return {
     range: rangeOf(site),
     severity: severity === 'error' ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning,
     source: 'hioa',
     code,
-    codeDescription: { href: `${manual}#${code.replace(/[^\w-]/g, '').toLowerCase()}` },
+    codeDescription: { href: `${MANUAL}#${code.replace(/[^\w-]/g, '').toLowerCase()}` },
     message,
     relatedInformation: related?.map((remark) => ({ location: locationOf(remark.site), message: remark.message })),
   };

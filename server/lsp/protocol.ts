@@ -8,6 +8,8 @@ export const COMMANDS = {
   stop: 'hioa.server.stop',
   /** Answers with a claim's whole result as Markdown, or with null. */
   report: 'hioa.server.report',
+  /** Takes `{ uris }`, a PHAVer or SpaceEx model and its configurations, and answers with the output as Markdown. */
+  runModel: 'hioa.server.runModel',
 } as const;
 
 /** A command of the extension, which a lens names only if the client sets `hasReports` in its initialization options. */

@@ -65,6 +65,11 @@ function quickFixes(session: Session, { textDocument, range }: CodeActionParams)
 /** The result of `verify` is how many claims the selector names. */
 async function execute(session: Session, command: string, selector: Selector | undefined): Promise<unknown> {
   if (command === COMMANDS.stop) return session.stop(selector?.uri) ?? null;
+  if (command === COMMANDS.runModel) return session.models.run((selector as unknown as { uris: string[] }).uris);
+  if (selector && session.scripts.current(selector.uri))
+    return command === COMMANDS.report
+      ? session.scripts.report(selector.uri)
+      : ((await session.scripts.run(selector.uri)) ?? null);
   const found = typeof selector?.uri === 'string' ? session.current(selector.uri) : undefined;
   if (!found) return null;
   const isWanted = filterOf(selector!);
@@ -107,10 +112,13 @@ export function serve(): void {
     for (const { uri } of changes) if (!session.documents.get(uri)) session.changed(fileOfUri(uri));
   });
   connection.onHover(({ textDocument, position }) => {
+    if (session.scripts.current(textDocument.uri)) return session.scripts.hover(textDocument.uri, position);
     const found = session.current(textDocument.uri);
     return found ? hoverAt(found.analysis, found.file.claims, position) : null;
   });
   connection.onDefinition(({ textDocument, position }) => {
+    const use = session.scripts.useAt(textDocument.uri, position);
+    if (use) return locationOf(use.declared.site);
     const analysis = session.current(textDocument.uri)?.analysis;
     const found = analysis && nameAt(analysis.spec.root, analysis.plan.lowered, position);
     return found ? locationOf(nameSiteOf(found.definition.node)) : null;

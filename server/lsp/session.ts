@@ -1,19 +1,21 @@
 // The open files, and when each is analysed and verified. Verification never runs on this thread.
-import { basename, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { basename } from 'node:path';
 import { TextDocuments, type Connection, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { lower } from '../../language/hioa/lower.js';
 import { Workspace } from '../../language/hioa/workspace.js';
 import { isError, type Diagnostic } from '../../language/model/source.js';
 import { identify, readSpec } from '../jobs/files.js';
+import type { Limits } from '../jobs/messages.js';
 import { Plan } from '../jobs/plan.js';
 import { WorkerRunner } from '../jobs/runner.js';
 import { Verifier } from '../jobs/verifier.js';
 import { claimDiagnostics } from './claim-diagnostics.js';
-import { fileOfUri, toLspDiagnostic } from './conversions.js';
+import { fileOfUri, toLspDiagnostic, uriOfFile } from './conversions.js';
+import { ModelRuns } from './model-runs.js';
 import { OpenFile, viewOf, type Analysis, type Run } from './open-file.js';
 import { RESULTS, type ResultsParams, type Settings } from './protocol.js';
+import { isScript, ScriptFiles } from './script-files.js';
 
 /** Long enough to take several keystrokes that arrive together as one. */
 const ANALYSIS_DELAY = 2;
@@ -22,13 +24,13 @@ const RESULTS_DELAY = 10;
 /** The checks that need a solver wait for a pause in the typing. */
 const AUDIT_DELAY = 400;
 
-const MANUAL = pathToFileURL(join(__dirname, '../docs/diagnostics.md')).href;
-
 export class Session {
   readonly documents = new TextDocuments(TextDocument);
   settings: Settings = { verifyOnOpen: true, verifyOnSave: true, timeout: 60 };
   /** Set if the client can be asked to fetch its lenses again. */
   refreshLenses = (): void => {};
+  readonly scripts: ScriptFiles;
+  readonly models: ModelRuns;
   private readonly files = new Map<string, OpenFile>();
   private readonly runner = new WorkerRunner();
   private readonly verifier = new Verifier(this.runner);
@@ -36,10 +38,25 @@ export class Session {
   private readonly timers = new Map<string, NodeJS.Timeout>();
 
   constructor(private readonly connection: Connection) {
-    this.documents.onDidOpen(({ document }) => this.open(document.uri));
-    this.documents.onDidChangeContent(({ document }) => this.changed(fileOfUri(document.uri)));
-    this.documents.onDidSave(({ document }) => this.saved(fileOfUri(document.uri)));
-    this.documents.onDidClose(({ document }) => this.close(document.uri));
+    const limits = (): Limits => ({ timeout: this.settings.timeout * 1000 });
+    const scripts = (this.scripts = new ScriptFiles(connection, this.documents, this.runner, limits));
+    this.models = new ModelRuns(connection, this.runner, limits);
+    this.documents.onDidOpen(({ document }) =>
+      isScript(document) ? this.settings.verifyOnOpen && void scripts.run(document.uri) : this.open(document.uri),
+    );
+    this.documents.onDidChangeContent(({ document }) =>
+      isScript(document)
+        ? this.later(`analyse ${document.uri}`, ANALYSIS_DELAY, () => scripts.current(document.uri))
+        : this.changed(fileOfUri(document.uri)),
+    );
+    this.documents.onDidSave(({ document }) =>
+      isScript(document)
+        ? this.settings.verifyOnSave && void scripts.run(document.uri)
+        : this.saved(fileOfUri(document.uri)),
+    );
+    this.documents.onDidClose(({ document }) =>
+      isScript(document) ? scripts.close(document.uri) : this.close(document.uri),
+    );
   }
 
   /** The file with its analysis up to date. */
@@ -57,6 +74,7 @@ export class Session {
 
   /** For an edit in the editor or on disk. */
   changed(path: string): void {
+    this.models.clear(uriOfFile(path));
     for (const file of this.dependingOn(path)) {
       file.analysis = undefined;
       file.audit?.abort();
@@ -92,6 +110,8 @@ export class Session {
 
   /** Without a file, stops all. */
   stop(uri?: string): void {
+    this.scripts.stop(uri);
+    if (!uri) this.models.stop();
     for (const file of this.files.values()) if (!uri || file.uri === uri) file.run?.controller.abort();
   }
 
@@ -189,9 +209,7 @@ export class Session {
           },
         ]
       : [];
-    const diagnostics = [...all.filter(({ site }) => site.file === file), ...imported].map((each) =>
-      toLspDiagnostic(each, MANUAL),
-    );
+    const diagnostics = [...all.filter(({ site }) => site.file === file), ...imported].map(toLspDiagnostic);
     void this.connection.sendDiagnostics({ uri, version: analysis!.version, diagnostics });
   }
 
@@ -202,7 +220,7 @@ export class Session {
     await this.verifier.auditAll(plan, {
       signal,
       timeout: this.settings.timeout * 1000,
-      exportsObligations: false,
+
       onProgress: () => this.publish(file),
     });
   }
@@ -237,7 +255,7 @@ export class Session {
       await this.verifier.verify(plan, {
         signal: controller.signal,
         timeout: this.settings.timeout * 1000,
-        exportsObligations: false,
+
         isWanted,
         retries,
         onProgress,

@@ -1,5 +1,5 @@
 // Specs that differ from a sample in one operator, constant or guard.
-import { KEYWORDS } from '../../language/hioa/syntax/grammar-parser.ts';
+import { KEYWORDS } from '../../language/hioa/syntax/parse.ts';
 import { scan } from '../../language/hioa/syntax/scanner.ts';
 
 const OTHER_OPERATORS = {

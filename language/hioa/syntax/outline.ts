@@ -1,5 +1,6 @@
 // Finds where declarations, members and claims begin from the tokens alone, so that it works on broken text.
-import type { Token } from './scanner.js';
+
+import { type Token } from '../../text/grammar-parser.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 

@@ -1,12 +1,16 @@
 // Text to syntax tree. Broken text gives the tree of everything around the errors.
-import { type AstNode } from 'langium';
+import type { AstNode } from 'langium';
 import type { Diagnostic } from '../../model/source.js';
+import { GrammarParser, type ParseFailure, type Token } from '../../text/grammar-parser.js';
 import type { Declaration, Setting, SourceFile } from '../generated/ast.js';
-import { KEYWORDS, parseTokens, type ParseFailure } from './grammar-parser.js';
+import { HioaGeneratedModule, HioaGeneratedSharedModule } from '../generated/module.js';
 import { brokenStretch, splitDeclarations, unclosedBrace } from './outline.js';
 import { place } from './places.js';
-import { scan, type Token } from './scanner.js';
+import { scan } from './scanner.js';
 import { explainFailure } from './syntax-messages.js';
+
+const parser = new GrammarParser(HioaGeneratedSharedModule, HioaGeneratedModule);
+export const KEYWORDS = parser.keywords;
 
 export interface ParsedFile {
   file: string;
@@ -43,7 +47,7 @@ function parseWithRecovery(parsed: ParsedFile, chunk: Token[]): SourceFile | und
     tokens = tokens.toSpliced(from, to - from);
   };
   for (let errors = 0; errors < MOST_ERRORS_PER_DECLARATION && parsed.diagnostics.length < MOST_ERRORS; errors++) {
-    const result = parseTokens<SourceFile>(parsed.text, tokens, chunk[0]);
+    const result = parser.parse<SourceFile>(parsed.text, tokens, chunk[0]);
     if (!isFailure(result)) return result;
     const brace = result.at === tokens.length && result.expected.join() === '}' ? unclosedBrace(tokens) : undefined;
     if (brace) {
@@ -109,7 +113,7 @@ export function parseFile(file: string, text: string, earlier?: ParsedFile): Par
 export function parseSetting(file: string, text: string): Setting | Diagnostic {
   const { parsed, tokens } = scanFile(file, text);
   if (parsed.diagnostics.length > 0) return parsed.diagnostics[0];
-  const result = parseTokens<Setting>(text, tokens, { offset: 0, start: { line: 0, character: 0 } }, 'Setting');
+  const result = parser.parse<Setting>(text, tokens, { offset: 0, start: { line: 0, character: 0 } }, 'Setting');
   if (isFailure(result)) {
     const start = tokens[result.at]?.start ?? { line: 0, character: text.length };
     return { severity: 'error', code: 'syntax', message: 'Expected `name=value`.', site: { file, start, end: start } };

@@ -1,13 +1,6 @@
-import type { Position } from '../../model/source.js';
+import type { Token } from '../../text/grammar-parser.js';
+import { DEEPEST_NESTING, LARGEST_EXPONENT } from '../../text/source-text.js';
 import { SPELLINGS } from './spellings.js';
-
-export interface Token {
-  /** A keyword or operator in its usual spelling, or `ID`, `NUMBER` or `STRING`. */
-  kind: string;
-  image: string;
-  offset: number;
-  start: Position;
-}
 
 export interface Scan {
   tokens: Token[];
@@ -24,10 +17,6 @@ const NAME = /[\p{L}_](?:[\p{L}\p{M}\p{Nd}_₀-₉]|\u200c|\u200d)*/uy;
 const NUMBER = /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE]([+-]?\d+))?/y;
 const STRING = /"[^"\r\n]*"|[“”][^“”\r\n]*[“”]/y;
 const OPERATOR = /<=>|:=|<=|>=|!=|==|=>|&&|\|\||[^]/uy;
-
-const LARGEST_EXPONENT = 1000;
-/** Keeps the recursive parser and every later pass well within the stack. */
-const DEEPEST_NESTING = 100;
 
 const HINTS: [RegExp, string][] = [
   [/[⁰¹²³⁴-⁹]/u, 'Write a power with `^`, as in `v^2`.'],

@@ -1,7 +1,6 @@
 // Says in plain words what the parser expected.
-import type { ParseFailure } from './grammar-parser.js';
+import type { ParseFailure, Token } from '../../text/grammar-parser.js';
 import { beginsItem } from './outline.js';
-import type { Token } from './scanner.js';
 
 const MEMBER = 'a variable, an action, `flow`, `while`, `stop when`, `constraint`, `task`, `mode` or `}`';
 const STATEMENT = 'a statement (`x := e`, `choose`, `if` or `for`)';

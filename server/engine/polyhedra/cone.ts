@@ -4,7 +4,7 @@ import { bitsWhere, countCommon, intersection, isSubset, setBit, transpose, type
 import { combine, dot, negated, unitRow, type Row, type Scalar } from './row.js';
 
 /** Equalities and inequalities, or lines and rays. */
-export interface Side {
+export interface Rows {
   readonly twoWay: readonly Row[];
   readonly oneWay: readonly Row[];
 }
@@ -12,8 +12,8 @@ export interface Side {
 /** Neither side has a redundant row. */
 export interface Cone {
   readonly size: number;
-  readonly constraints: Side;
-  readonly generators: Side;
+  readonly constraints: Rows;
+  readonly generators: Rows;
   /** For each inequality, the rays on which it is tight. */
   readonly tight: readonly Bits[];
 }
@@ -200,18 +200,21 @@ function echelon(rows: readonly Row[]): Pivoted[] {
   return pivots;
 }
 
-export function addConstraints(cone: Cone, { twoWay, oneWay }: Side): Cone {
+/** A basis of the space that the rows span. */
+export const independent = (rows: readonly Row[]): Row[] => echelon(rows).map(({ row }) => row);
+
+export function addConstraints(cone: Cone, { twoWay, oneWay }: Rows): Cone {
   const refinement = new Refinement(cone.size, cone, cone.constraints.oneWay.length + oneWay.length);
   for (const row of twoWay) refinement.add(row, true);
   for (const row of oneWay) refinement.add(row, false);
   return refinement.changed ? refinement.finish() : cone;
 }
 
-export function addGenerators(cone: Cone, generators: Side): Cone {
+export function addGenerators(cone: Cone, generators: Rows): Cone {
   const dual = dualOf(cone);
   const larger = addConstraints(dual, generators);
   return larger === dual ? cone : dualOf(larger);
 }
 
-export const coneSpannedBy = (size: number, generators: Side): Cone =>
+export const coneSpannedBy = (size: number, generators: Rows): Cone =>
   dualOf(addConstraints(wholeSpace(size), generators));

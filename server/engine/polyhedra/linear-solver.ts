@@ -1,4 +1,5 @@
 // Decides small linear formulas with polyhedra, so that simple models never wait for Z3 to start.
+import { connectedGroups } from '../../../language/model/collections.js';
 import { finiteValues } from '../../../language/model/elimination.js';
 import {
   all,
@@ -43,19 +44,8 @@ export function* enumerate(
 }
 
 /** Groups of conjuncts that share no variable. */
-export function independentParts(conjuncts: readonly Term[]): Term[][] {
-  let groups: { names: Set<string>; parts: Term[] }[] = [];
-  for (const conjunct of conjuncts) {
-    const names = [...variablesOf(conjunct).keys()];
-    const touched = groups.filter((group) => names.some((name) => group.names.has(name)));
-    const merged = {
-      names: new Set([...touched.flatMap((group) => [...group.names]), ...names]),
-      parts: [...touched.flatMap(({ parts }) => parts), conjunct],
-    };
-    groups = [...groups.filter((group) => !touched.includes(group)), merged];
-  }
-  return groups.map(({ parts }) => parts);
-}
+export const independentParts = (conjuncts: readonly Term[]): Term[][] =>
+  connectedGroups(conjuncts, (conjunct) => variablesOf(conjunct).keys());
 
 function solveInto(values: Map<string, Constant>, formula: Term, order: readonly string[], check: () => void): boolean {
   check();

@@ -3,9 +3,21 @@
 import type { Endpoint, Interval } from '../../../language/model/interval.js';
 import { rational } from '../../../language/model/rational.js';
 import { bitsWhere, countCommon, hasBit, isSubset, type Bits } from './bits.js';
-import { addConstraints, addGenerators, coneSpannedBy, wholeSpace, type Cone, type Side } from './cone.js';
+import { addConstraints, addGenerators, coneSpannedBy, independent, wholeSpace, type Cone } from './cone.js';
 import { strictRowsFor } from './faces.js';
-import { bigEntries, dot, negated, padded, rowOf, unitRow, withZeroAt, type Row } from './row.js';
+import {
+  bigEntries,
+  dot,
+  gathered,
+  negated,
+  padded,
+  rowOf,
+  times,
+  unitRow,
+  withEntry,
+  withZeroAt,
+  type Row,
+} from './row.js';
 
 /** `row . (1, x)` is zero, at least zero, or above zero. */
 export interface Constraint {
@@ -29,6 +41,7 @@ const isPoint = (row: Row): boolean => row[0] > 0;
 
 export class Polyhedron {
   private cachedBox?: number[];
+  private cachedLargest?: number;
 
   private constructor(
     readonly cone: Cone,
@@ -156,7 +169,7 @@ export class Polyhedron {
   }
 
   /** For each dimension, about its greatest value and its negated least value. It only ever speeds up a refusal. */
-  private get box(): number[] {
+  get box(): number[] {
     if (this.cachedBox) return this.cachedBox;
     const { twoWay: lines, oneWay: rays } = this.cone.generators;
     const box: number[] = [];
@@ -179,27 +192,103 @@ export class Polyhedron {
   /** Adds unconstrained dimensions at the end. */
   extend(count: number): Polyhedron {
     if (count === 0) return this;
-    const { size: before, constraints, generators, tight } = this.cone;
-    const size = before + count;
-    const widen = ({ twoWay, oneWay }: Side): Side => ({
-      twoWay: twoWay.map((row) => padded(row, size)),
-      oneWay: oneWay.map((row) => padded(row, size)),
+    const sources = Array.from({ length: this.dimension + count }, (_, at) => (at < this.dimension ? at + 1 : -1));
+    return this.rearranged(
+      sources,
+      sources.map(() => NaN),
+    );
+  }
+
+  /** The largest absolute entry of a generator; infinite if one holds BigInts. */
+  get largestEntry(): number {
+    if (this.cachedLargest !== undefined) return this.cachedLargest;
+    let largest = 1;
+    for (const rows of [this.cone.generators.twoWay, this.cone.generators.oneWay]) {
+      for (const row of rows) {
+        if (typeof row[0] !== 'number') largest = Infinity;
+        else
+          for (let column = 0; column < row.length; column++)
+            largest = Math.max(largest, Math.abs(row[column] as number));
+      }
+    }
+    return (this.cachedLargest = largest);
+  }
+
+  isFree(column: number): boolean {
+    const { twoWay, oneWay } = this.cone.constraints;
+    return !twoWay.some((row) => row[column]) && !oneWay.some((row) => row[column]);
+  }
+
+  /** The one value of a dimension, if that is a whole number that a double holds. Otherwise NaN. */
+  wholeValueOf(column: number): number {
+    const { constraints, generators } = this.cone;
+    if (constraints.twoWay.length === 0 || generators.twoWay.some((line) => line[column])) return NaN;
+    const point = generators.oneWay.find(isPoint)!;
+    const value = Math.round(Number(point[column]) / Number(point[0])) + 0;
+    // `==` compares a double with a BigInt by value.
+    return Number.isSafeInteger(value) && generators.oneWay.every((ray) => ray[column] == times(ray[0], value))
+      ? value
+      : NaN;
+  }
+
+  /**
+   * Each new dimension is the old one that `sources` gives, and all old ones occur. For -1 it is a further one, which is
+   * fixed to the whole number that `values` has at that index, or free for NaN.
+   */
+  rearranged(sources: readonly number[], values: readonly number[]): Polyhedron {
+    const columns = [0, ...sources];
+    const size = columns.length;
+    const equalities = this.cone.constraints.twoWay.map((row) => gathered(row, columns));
+    const lines = this.cone.generators.twoWay.map((row) => gathered(row, columns));
+    let rays = this.cone.generators.oneWay.map((row) => gathered(row, columns));
+    sources.forEach((source, at) => {
+      if (source > 0) return;
+      const [value, unit] = [values[at], unitRow(size, at + 1)];
+      if (Number.isNaN(value)) return void lines.push(unit);
+      equalities.push(value === 0 ? unit : withEntry(unit, 0, -value));
+      if (value !== 0) rays = rays.map((ray) => withEntry(ray, at + 1, times(ray[0], value)));
     });
-    const wide = widen(generators);
-    const lines = [...wide.twoWay, ...Array.from({ length: count }, (_, index) => unitRow(size, before + index))];
-    const cone = { size, constraints: widen(constraints), generators: { twoWay: lines, oneWay: wide.oneWay }, tight };
+    const constraints = {
+      twoWay: equalities,
+      oneWay: this.cone.constraints.oneWay.map((row) => gathered(row, columns)),
+    };
+    return new Polyhedron(
+      { size, constraints, generators: { twoWay: lines, oneWay: rays }, tight: this.cone.tight },
+      this.cuts.map(({ row, face }) => ({ row: gathered(row, columns), face })),
+    );
+  }
+
+  /** Without dimensions that are free, and others that have the one value given. */
+  reduced(free: readonly number[], fixed: readonly [column: number, value: number][]): Polyhedron {
+    const { size, constraints, generators, tight } = this.cone;
+    const columns: number[] = [];
+    for (let column = 0; column < size; column++)
+      if (!free.includes(column) && !fixed.some(([each]) => each === column)) columns.push(column);
+    const point = unitRow(size, 0) as number[];
+    for (const [column, value] of fixed) point[column] = value;
+    const narrow = (row: Row): Row => gathered(row, columns);
+    const substituted = fixed.length === 0 ? narrow : (row: Row): Row => withEntry(narrow(row), 0, dot(row, point));
+    const basis = (rows: readonly Row[], lost: number, change: (row: Row) => Row): Row[] =>
+      rows.length === lost ? [] : lost === 0 ? rows.map(change) : independent(rows.map(change));
+    const cone = {
+      size: columns.length,
+      constraints: {
+        twoWay: basis(constraints.twoWay, fixed.length, substituted),
+        oneWay: constraints.oneWay.map(substituted),
+      },
+      generators: { twoWay: basis(generators.twoWay, free.length, narrow), oneWay: generators.oneWay.map(narrow) },
+      tight,
+    };
     return new Polyhedron(
       cone,
-      this.cuts.map(({ row, face }) => ({ row: padded(row, size), face })),
+      this.cuts.map(({ row, face }) => ({ row: substituted(row), face })),
     );
   }
 
   /** Lets the dimensions take any value. */
   forget(dimensions: readonly number[]): Polyhedron {
-    const { size, constraints, generators } = this.cone;
-    const bound = dimensions.filter(
-      (column) => constraints.twoWay.some((row) => row[column]) || constraints.oneWay.some((row) => row[column]),
-    );
+    const { size, generators } = this.cone;
+    const bound = dimensions.filter((column) => !this.isFree(column));
     if (bound.length === 0) return this;
     const cone = addGenerators(this.cone, { twoWay: bound.map((column) => unitRow(size, column)), oneWay: [] });
     return Polyhedron.without(
@@ -295,7 +384,7 @@ export class Polyhedron {
 }
 
 /** Allows for rounding, and is false if either side could not be computed. */
-const clearlyAbove = (a: number, b: number): boolean =>
+export const clearlyAbove = (a: number, b: number): boolean =>
   a > b && (a === Infinity || a - b > 1e-9 * Math.abs(a) + 1e-300);
 
 /** The one or two constraints whose union is the complement. */

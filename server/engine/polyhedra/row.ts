@@ -92,3 +92,21 @@ export function withZeroAt(row: Row, column: number): Row {
 }
 
 export const sameRow = (a: Row, b: Row): boolean => (a as readonly Scalar[]).every((entry, i) => entry === b[i]);
+
+/** The entries at these columns, with zero for the column -1. */
+export function gathered(row: Row, columns: readonly number[]): Row {
+  if (!isSmall(row)) return columns.map((column) => (column < 0 ? 0n : row[column]));
+  const entries: number[] = [];
+  for (let i = 0; i < columns.length; i++) entries.push(columns[i] < 0 ? 0 : row[columns[i]]);
+  return entries;
+}
+
+export function withEntry(row: Row, column: number, entry: Scalar): Row {
+  return isSmall(row) && typeof entry === 'number'
+    ? row.with(column, entry)
+    : bigEntries(row).with(column, BigInt(entry));
+}
+
+export function times(a: Scalar, b: Scalar): Scalar {
+  return typeof a === 'number' && typeof b === 'number' && Math.abs(a * b) <= SAFE ? a * b + 0 : BigInt(a) * BigInt(b);
+}

@@ -1,18 +1,18 @@
 // `bounds` and `synthesize`, by polyhedra.
 import { joinIntervals, type Endpoint, type Interval } from '../../../language/model/interval.js';
 import type { ClaimOf, ExpectedEnd } from '../../../language/model/problem.js';
-import { and, iff, not, sameTerm, num, type Term } from '../../../language/model/term.js';
-import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
+import { and, iff, not, num, sameTerm, type Term } from '../../../language/model/term.js';
+import { branchesOf } from '../branches.js';
+import { unlessTimedOut, Unsupported, type Budget } from '../budget.js';
 import { stateOf, stateText } from '../execution/trace.js';
 import type { Model } from '../model.js';
 import type { Answer, Bounds } from '../results.js';
 import type { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
-import { branchesOf } from '../branches.js';
 import type { Node } from './exploration.js';
 import { Scan, type Explorer } from './explorer.js';
 import type { Layout } from './layout.js';
-import { boundsOf, Region } from './regions.js';
+import { boundsOf, ParameterRegion } from './regions.js';
 
 function requireExact(layout: Layout): void {
   if (!layout.isExact) throw new Unsupported('the parameters enter the model or the assumptions nonlinearly');
@@ -94,7 +94,7 @@ export async function synthesize(
   const exploration = explorer.explorationFor({ model, focus, reads: parameters }, false);
   const { layout } = exploration;
   requireExact(layout);
-  const reaching = Region.empty(layout);
+  const reaching = ParameterRegion.empty(layout);
   // States whose parameter values already reach the target can add nothing.
   const scan = new Scan(exploration, ({ location, polyhedron }) => reaching.covers(location.values, polyhedron));
   const visit = ({ location, polyhedron }: Node): undefined => {
@@ -102,7 +102,7 @@ export async function synthesize(
       reaching.add(location.values, piece);
   };
   const isComplete = (await unlessTimedOut(scan.run(budget.share(0.9), Infinity, visit))) !== undefined;
-  const region = goal === 'keeping' ? Region.allowed(layout).without(reaching) : reaching;
+  const region = goal === 'keeping' ? ParameterRegion.allowed(layout).without(reaching) : reaching;
   const answer = region.describe(parameters, isComplete ? 'exact' : goal === 'keeping' ? 'over' : 'under');
   const common = { kind: 'answered', method: 'polyhedra', answer } as const;
   if (!isComplete) return { ...common, matches: expected && false, message: cutShort(scan) };

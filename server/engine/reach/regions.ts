@@ -39,7 +39,7 @@ interface Sheet {
   pieces: Polyhedron[];
 }
 
-export class Region {
+export class ParameterRegion {
   private readonly sheets = new Map<string, Sheet>();
 
   /** `space` has a dimension for each numeric parameter. */
@@ -48,14 +48,14 @@ export class Region {
     private readonly space: Space,
   ) {}
 
-  static empty(layout: Layout): Region {
+  static empty(layout: Layout): ParameterRegion {
     const listed = layout.parameters.filter((each) => each.sort === 'int' && layout.isDiscrete(each));
-    return new Region(layout, new Space([...layout.fixedDimensions, ...listed]));
+    return new ParameterRegion(layout, new Space([...layout.fixedDimensions, ...listed]));
   }
 
   /** What the assumptions allow. */
-  static allowed(layout: Layout): Region {
-    const region = Region.empty(layout);
+  static allowed(layout: Layout): ParameterRegion {
+    const region = ParameterRegion.empty(layout);
     for (const { values, rest } of enumerate(layout.assumptions, layout.parameters.filter(layout.isDiscrete))) {
       for (const piece of layout.space.piecesOf(rest)) region.add(values, piece);
     }
@@ -82,8 +82,8 @@ export class Region {
     return pieces.length > 0 && isCovered(this.shadowOf(location, states), pieces);
   }
 
-  without(other: Region): Region {
-    const rest = new Region(this.layout, this.space);
+  without(other: ParameterRegion): ParameterRegion {
+    const rest = new ParameterRegion(this.layout, this.space);
     for (const [key, { choice, pieces }] of this.sheets)
       rest.sheets.set(key, { choice, pieces: widest(subtractAll(pieces, other.sheets.get(key)?.pieces ?? [])) });
     return rest;

@@ -1,0 +1,102 @@
+// Automata over shared real variables, as HyTech, PHAVer and SpaceEx write them. `network-problem.ts` turns a network
+// into a system; the engine also reads it directly, which spares a large one the cost of that.
+
+import { getOrCreate } from './collections.js';
+import { memoized } from './memo.js';
+import type { Site } from './source.js';
+import { isRate, literal, TRUE, variable, type Term, type Variable } from './term.js';
+import { variablesOf } from './traversal.js';
+
+/** A primed variable, `rateOf(x)`, is the derivative in a flow and the new value in an effect. */
+export interface Network {
+  name: string;
+  variables: Variable[];
+  /** What the derivatives obey in every location. One that nothing constrains is arbitrary. */
+  flow: Term;
+  automata: NetworkAutomaton[];
+  site: Site;
+}
+
+export interface NetworkAutomaton {
+  name: string;
+  /** An edge with one of these fires together with one edge of every other automaton that lists it. */
+  labels: string[];
+  locations: NetworkLocation[];
+  site: Site;
+}
+
+export interface NetworkLocation {
+  name: string;
+  invariant: Term;
+  /** No time passes where it is false. */
+  flow: Term;
+  edges: Edge[];
+  site: Site;
+}
+
+/** A variable keeps its value unless a partner writes it. Then it may take any value that all the relations allow. */
+export interface Effect {
+  /** Holds every variable that the relation primes. */
+  writes: readonly string[];
+  relation: Term;
+}
+
+export interface Edge {
+  label?: string;
+  guard: Term;
+  effect: Effect;
+  /** Time stops while the guards of this edge and of its partners hold. */
+  isUrgent: boolean;
+  /** The index of a location. */
+  target: number;
+  site: Site;
+}
+
+/** Whether a set of states can be reached. */
+export interface SafetyQuestion {
+  network: Network;
+  start: Term;
+  forbidden: Term;
+  site: Site;
+}
+
+export const NO_EFFECT: Effect = { writes: [], relation: TRUE };
+
+/** Formulas about states read an automaton's location from this variable. */
+export const locationVariable = memoized(({ name, locations }: NetworkAutomaton): Variable =>
+  variable(
+    `loc(${name})`,
+    locations.map((location) => location.name),
+  ),
+);
+
+export const isAt = (automaton: NetworkAutomaton, location: string): Term =>
+  automaton.locations.length === 1 ? TRUE : { op: 'eq', args: [locationVariable(automaton), literal(location)] };
+
+/** The effect that writes just what the relation primes. */
+export const effectOf = memoized((relation: Term): Effect => ({
+  writes: [...variablesOf(relation).keys()].filter(isRate).map((name) => name.slice(0, -1)),
+  relation,
+}));
+
+/** For each label, the indices of the automata that list it. */
+export function partnersByLabel({ automata }: Network): Map<string, number[]> {
+  const partners = new Map<string, number[]>();
+  automata.forEach(({ labels }, index) => {
+    for (const label of new Set(labels)) getOrCreate(partners, label, () => []).push(index);
+  });
+  return partners;
+}
+
+export const edgesOf = ({ locations }: NetworkAutomaton): Edge[] => locations.flatMap(({ edges }) => edges);
+
+/** For each variable, the indices of the automata that write it. */
+export function writersByVariable({ automata }: Network): Map<string, Set<number>> {
+  const writers = new Map<string, Set<number>>();
+  automata.forEach(({ locations }, index) => {
+    const effects = new Set<Effect>();
+    for (const { edges } of locations) for (const { effect } of edges) effects.add(effect);
+    for (const { writes } of effects) for (const name of writes) getOrCreate(writers, name, () => new Set()).add(index);
+  });
+  return writers;
+}

@@ -1,0 +1,146 @@
+// Follows the bindings from the system down to its base components, and gives each parameter its meaning there.
+
+import { unchanged } from '../model/system.js';
+import { num, rateOf, variable, type Term, type Variable } from '../model/term.js';
+import type { Substitution } from '../model/traversal.js';
+import { FormulaReader } from '../text/formulas.js';
+import { withPlainSigns } from '../text/source-text.js';
+import { XmlFile, type XmlElement } from './xml.js';
+
+export interface Instance {
+  /** The names of the bindings, joined by dots. */
+  path: string;
+  locations: XmlElement[];
+  transitions: XmlElement[];
+  element: XmlElement;
+  scope: Scope;
+}
+
+interface Scope {
+  /** A variable of the network, or an expression in them. */
+  values: Map<string, Term>;
+  labels: Map<string, string>;
+  /** The names that this component may not change. */
+  uncontrolled: Set<string>;
+}
+
+export const DRAWING = /^(note|labelposition|middlepoint|waypoints)$/;
+const MOST_INSTANCES = 2000;
+
+export class Instances {
+  readonly bases: Instance[] = [];
+  readonly variables: Variable[] = [];
+  readonly constants = new Set<string>();
+  /** The variables that some base component controls. */
+  readonly controlled = new Set<string>();
+  private count = 0;
+
+  constructor(
+    private readonly xml: XmlFile,
+    private readonly components: ReadonlyMap<string, XmlElement>,
+    system: XmlElement,
+  ) {
+    this.visit(system, [], [system]);
+  }
+
+  private visit(
+    element: XmlElement,
+    path: string[],
+    ancestors: XmlElement[],
+    outer?: { scope: Scope; bind: XmlElement },
+  ): void {
+    const { xml } = this;
+    const { param, location, transition, bind } = xml.childrenOf(
+      element,
+      ['param', 'location', 'transition', 'bind'],
+      DRAWING,
+    );
+    const scope = this.scopeOf(param, path, outer);
+    if (bind.length > 0 && location.length > 0)
+      xml.refuse(bind[0], 'A component with both locations and bindings is not supported.', 'unsupported');
+    if (bind.length === 0) {
+      if (location.length === 0) xml.refuse(element, 'This component has no location.', 'syntax');
+      for (const [name, value] of scope.values)
+        if (value.op === 'var' && !scope.uncontrolled.has(name)) this.controlled.add(value.name);
+      this.bases.push({
+        path: path.join('.') || xml.attribute(element, 'id'),
+        locations: location,
+        transitions: transition,
+        element: outer?.bind ?? element,
+        scope,
+      });
+    }
+    const names = new Set<string>();
+    for (const each of bind) {
+      const [id, name] = [xml.attribute(each, 'component'), xml.attribute(each, 'as')];
+      const inner = this.components.get(id) ?? xml.refuse(each, `No component is named \`${id}\`.`, 'name');
+      if (names.size === names.add(name).size) xml.refuse(each, `\`${name}\` is bound twice.`, 'duplicate');
+      if (ancestors.includes(inner)) xml.refuse(each, `\`${id}\` contains itself.`, 'cycle');
+      if (++this.count > MOST_INSTANCES)
+        xml.refuse(each, `A system can have at most ${MOST_INSTANCES} instances.`, 'limit');
+      this.visit(inner, [...path, name], [...ancestors, inner], { scope, bind: each });
+    }
+  }
+
+  private scopeOf(
+    parameters: readonly XmlElement[],
+    path: readonly string[],
+    outer?: { scope: Scope; bind: XmlElement },
+  ): Scope {
+    const { xml } = this;
+    const scope: Scope = { values: new Map(), labels: new Map(), uncontrolled: new Set() };
+    const maps = new Map(
+      (outer ? xml.childrenOf(outer.bind, ['map'], DRAWING).map : []).map((map) => [xml.attribute(map, 'key'), map]),
+    );
+    for (const parameter of parameters) {
+      const [name, type] = [xml.attribute(parameter, 'name'), xml.attribute(parameter, 'type')];
+      const { local, dynamics, controlled, d1 = '1', d2 = '1' } = parameter.attributes;
+      const map = maps.get(name);
+      const outerName = map ? map.text.trim().normalize('NFC') : local === 'true' ? '' : name;
+      const ownName = [...path, name].join('.');
+      if (scope.values.has(name) || scope.labels.has(name))
+        xml.refuse(parameter, `\`${name}\` is declared twice.`, 'duplicate');
+      maps.delete(name);
+      if (type === 'label') {
+        if (map && !outer!.scope.labels.has(outerName))
+          xml.refuse(map, `\`${outerName}\` is not a label here.`, 'name');
+        scope.labels.set(name, outer?.scope.labels.get(outerName) ?? ownName);
+        continue;
+      }
+      if (type !== 'real') xml.refuse(parameter, `The type \`${type}\` is not supported.`, 'unsupported');
+      if (d1 !== '1' || d2 !== '1') xml.refuse(parameter, 'A vector or a matrix is not supported.', 'unsupported');
+      let value = map
+        ? readerIn(outer!.scope).number(withPlainSigns(map.text), xml.locatorIn(map))
+        : outer?.scope.values.get(outerName);
+      if (!value) this.variables.push((value = variable(ownName)));
+      if (dynamics === 'const' && value.op === 'var') this.constants.add(value.name);
+      if (controlled === 'false' || outer?.scope.uncontrolled.has(outerName)) scope.uncontrolled.add(name);
+      scope.values.set(name, value);
+    }
+    for (const [key, map] of maps) xml.refuse(map, `The component has no parameter \`${key}\`.`, 'name');
+    return scope;
+  }
+}
+
+/** `pinned` are the constants whose value the start fixes. */
+export function readerIn(
+  { values }: Scope,
+  use: 'state' | 'flow' | 'assignment' = 'state',
+  pinned: Substitution = unchanged,
+): FormulaReader {
+  return new FormulaReader({
+    assigns: use === 'assignment',
+    resolve(name, isPrimed) {
+      const value = values.get(name);
+      if (!value) return `\`${name}\` is not a parameter of this component.`;
+      if (!isPrimed) return pinned(value);
+      if (use === 'state') return `\`${name}'\` can only stand in a flow or an assignment.`;
+      if (value.op === 'var') return rateOf(value);
+      return value.op !== 'num'
+        ? `\`${name}\` is bound to an expression, which has no prime.`
+        : use === 'flow'
+          ? num(0)
+          : value;
+    },
+  });
+}

@@ -1,0 +1,103 @@
+// What one call of `hioa check` has found so far. Each finding is printed as it comes.
+
+import { siteKey, type Diagnostic, type Site } from '../../language/model/source.js';
+import type { TextFile } from '../../language/text/source-text.js';
+import { readSpec, reasonOf } from '../jobs/files.js';
+import type { Limits } from '../jobs/messages.js';
+import type { CheckOptions } from './check.js';
+import { callError } from './inputs.js';
+import { Paths, type Decided, type Report } from './report.js';
+import { SmtFolder } from './smt-folder.js';
+import { printable, Progress } from './terminal.js';
+import { TextOutput } from './text-output.js';
+
+type Export = 'obligation' | 'certificate';
+
+export class CheckRun {
+  readonly report: Report = { diagnostics: [], claims: [], output: [] };
+  readonly paths = new Paths();
+  readonly progress = new Progress();
+  readonly text: TextOutput;
+  /** For excerpts, by file. */
+  readonly texts = new Map<string, string>();
+  private readonly reported = new Set<string>();
+  private readonly folders: { option: string; kinds: Export[]; folder: SmtFolder }[] = [];
+
+  constructor(readonly options: CheckOptions) {
+    this.text = new TextOutput(this.paths, (file) => this.texts.get(file), !!options.verbose);
+  }
+
+  get limits(): Limits {
+    const { timeout, smt, certificate } = this.options;
+    return {
+      timeout: timeout * 1000,
+      exportsObligations: (smt ?? certificate) !== undefined,
+      exportsCertificates: certificate !== undefined,
+    };
+  }
+
+  /** Returns whether all the folders that the call names can be written. */
+  openFolders(): boolean {
+    const wanted = [
+      ['smt', ['obligation']],
+      ['certificate', ['obligation', 'certificate']],
+    ] as const;
+    return wanted.every(([name, kinds]) => {
+      const path = this.options[name];
+      try {
+        if (path !== undefined)
+          this.folders.push({ option: `--${name} ${path}`, kinds: [...kinds], folder: new SmtFolder(path) });
+        return true;
+      } catch (error) {
+        this.add([callError(`--${name} ${path}`, `Cannot make this folder: ${reasonOf(error)}.`)]);
+        return false;
+      }
+    });
+  }
+
+  read(file: string): TextFile | undefined {
+    try {
+      return { file, text: this.texts.set(file, readSpec(file)).get(file)! };
+    } catch (error) {
+      return void this.add([callError(file, `Cannot read it: ${(error as Error).message}.`)]);
+    }
+  }
+
+  print(lines: readonly string[], stream: NodeJS.WriteStream = process.stdout): void {
+    this.progress.clear();
+    if (!this.options.json && lines.length > 0) stream.write(`${lines.join('\n')}\n`);
+  }
+
+  add(diagnostics: readonly Diagnostic[], stream?: NodeJS.WriteStream): void {
+    for (const diagnostic of diagnostics) {
+      const key = `${siteKey(diagnostic.site)} ${diagnostic.code} ${diagnostic.code === 'call' ? diagnostic.message : diagnostic.severity}`;
+      if (this.reported.has(key)) continue;
+      this.reported.add(key);
+      this.report.diagnostics.push(diagnostic);
+      this.print(this.text.diagnostic(diagnostic), stream);
+    }
+  }
+
+  addClaim(claim: Decided): void {
+    this.report.claims.push(claim);
+    this.print(this.text.claim(claim));
+  }
+
+  addOutput(lines: readonly string[], site: Site): void {
+    if (lines.length > 0) this.report.output.push({ text: lines.join('\n'), site });
+    this.print(lines.map(printable));
+  }
+
+  export(kind: Export, file: string, title: string, script: string): void {
+    for (const { option, kinds, folder } of this.folders) {
+      // A certificate holds only what was proved.
+      if (!kinds.includes(kind) || (kinds.includes('certificate') && !script.includes('(set-info :status unsat)')))
+        continue;
+      try {
+        folder.write(file, title, script);
+      } catch (error) {
+        this.add([callError(option, `Cannot write there: ${reasonOf(error)}.`)]);
+      }
+    }
+  }
+}

@@ -1,0 +1,86 @@
+// `hioa check` on `.hioa` files.
+import type { Setting } from '../../language/hioa/generated/ast.js';
+import { declaresParameter, lower } from '../../language/hioa/lower.js';
+import { parseSetting } from '../../language/hioa/syntax/parse.js';
+import { Workspace, type Spec } from '../../language/hioa/workspace.js';
+import { WELL_DEFINED } from '../../language/model/problem.js';
+import { isError, siteKey } from '../../language/model/source.js';
+import { identify, readSpec } from '../jobs/files.js';
+import { Plan } from '../jobs/plan.js';
+import type { Runner } from '../jobs/runner.js';
+import { Verifier, type ClaimStatus } from '../jobs/verifier.js';
+import { CheckRun } from './check-run.js';
+import { callError } from './inputs.js';
+
+/** A name that is missing may be in text that could not be read, and then that error says more. */
+const areReadable = (specs: readonly Spec[]): boolean =>
+  specs.length > 0 && !specs.some(({ diagnostics }) => diagnostics.some(isError));
+
+function readSettings(specs: readonly Spec[], run: CheckRun): Setting[] {
+  return (run.options.set ?? []).flatMap((text) => {
+    const name = `--set ${text}`;
+    run.texts.set(name, text);
+    const setting = parseSetting(name, text);
+    if (!('$type' in setting)) run.add([callError(name, setting.message)]);
+    else if (specs.some((spec) => declaresParameter(spec, setting.target.name))) return [setting];
+    else if (areReadable(specs)) run.add([callError(name, `No file declares a parameter \`${setting.target.name}\`.`)]);
+    return [];
+  });
+}
+
+function checkNames(plans: readonly Plan[], run: CheckRun): void {
+  const names = new Set([
+    WELL_DEFINED,
+    ...plans.flatMap(({ lowered }) => lowered.blocks.flatMap(({ headings }) => headings.map(({ name }) => name))),
+  ]);
+  for (const name of run.options.only ?? [])
+    if (!names.has(name.normalize('NFC'))) run.add([callError(`--only ${name}`, `No claim is named \`${name}\`.`)]);
+}
+
+async function verify({ root }: Spec, plan: Plan, verifier: Verifier, run: CheckRun): Promise<void> {
+  const only = run.options.only?.map((name) => name.normalize('NFC'));
+  const isListed = ({ heading }: Pick<ClaimStatus, 'heading'>): boolean => !only || only.includes(heading.name);
+  const printed = new Set<string>();
+  // Claims are printed in the order of the text, each as soon as all before it are known.
+  const flush = (): void => {
+    const { diagnostics, claims } = verifier.statusOf(plan);
+    run.add(diagnostics);
+    const listed = claims.filter(
+      (claim) =>
+        isListed(claim) ||
+        (claim.heading.kind === 'wellDefined' &&
+          claim.result &&
+          claim.result.verdict !== 'proved' &&
+          claim.block.headings.some((heading) => isListed({ heading }))),
+    );
+    for (const { block, heading, result } of listed) {
+      const waiting = (): string[] =>
+        listed.filter((each) => each.block === block && !each.result).map((each) => each.heading.name);
+      if (!result) return run.progress.set(`${run.paths.show(root.file)}: ${waiting().join(', ')}`);
+      if (printed.size !== printed.add(siteKey(heading.site)).size) run.addClaim({ block, heading, result });
+    }
+  };
+  flush();
+  await verifier.verify(plan, {
+    ...run.limits,
+    signal: new AbortController().signal,
+    isWanted: only && ((heading) => isListed({ heading }) || only.includes(WELL_DEFINED)),
+    onProgress: flush,
+    onScript: (kind, title, script) => run.export(kind, root.file, title, script),
+  });
+  flush();
+}
+
+export async function checkSpecs(files: readonly string[], run: CheckRun, runner: Runner): Promise<void> {
+  const workspace = new Workspace((file) => run.texts.get(file) ?? readSpec(file), identify);
+  const specs = files.filter((file) => run.read(file)).map((file) => workspace.load(file));
+  for (const { file, text } of specs.flatMap((spec) => spec.files)) run.texts.set(file, text);
+
+  const before = run.report.diagnostics.length;
+  const settings = readSettings(specs, run);
+  const plans = specs.map((spec) => new Plan(lower(spec, settings)));
+  if (areReadable(specs)) checkNames(plans, run);
+  if (run.report.diagnostics.length > before) return;
+  const verifier = new Verifier(runner);
+  for (const [index, spec] of specs.entries()) await verify(spec, plans[index], verifier, run);
+}

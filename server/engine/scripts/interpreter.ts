@@ -1,0 +1,281 @@
+// Runs a script. Each outer statement has the whole time limit.
+
+import { groupBy } from '../../../language/model/collections.js';
+import { cached } from '../../../language/model/memo.js';
+import type {
+  ListedState,
+  Output,
+  RegionExpression,
+  Script,
+  ScriptCondition,
+  Statement,
+} from '../../../language/model/script.js';
+import type { Diagnostic, Site } from '../../../language/model/source.js';
+import { Budget, isTimeout, Unsupported } from '../budget.js';
+import { Graph, pieceOf } from '../networks/graph.js';
+import { runAlong } from '../networks/paths.js';
+import type { Region } from '../networks/regions.js';
+import { listRegion, listRun } from './listing.js';
+import { ReachResult, type Resources } from './reach-result.js';
+import { exactly, Undecided, Values, type Value } from './values.js';
+
+export interface ScriptSetup extends Omit<Resources, 'budget'> {
+  /** In milliseconds. */
+  timeout: number;
+  signal: AbortSignal;
+  onOutput: (output: Output) => void;
+}
+
+/** A statement that cannot run as written. */
+class ScriptError extends Error {
+  constructor(
+    message: string,
+    readonly site: Site,
+  ) {
+    super(message);
+  }
+}
+
+const OPERATIONS = {
+  and: 'intersection',
+  or: 'union',
+  difference: 'difference',
+  weakDifference: 'weakDifference',
+} as const;
+
+class Interpreter {
+  readonly diagnostics: Diagnostic[] = [];
+  private readonly variables = new Map<string, Value>();
+  private readonly graphOf: (network: number) => Graph;
+  /** The reaches whose number of iterations is still to be printed, and the output that waits behind them. */
+  private pending: (Output | ReachResult)[] = [];
+  private resources!: Resources;
+  private values!: Values;
+
+  constructor(
+    private readonly script: Script,
+    private readonly setup: ScriptSetup,
+  ) {
+    this.graphOf = cached((network: number) => new Graph(script.networks[network]));
+  }
+
+  async run(): Promise<void> {
+    const { timeout, signal } = this.setup;
+    for (const statement of this.script.statements) {
+      this.resources = { ...this.setup, budget: Budget.of(timeout, signal) };
+      this.values = new Values(this.resources);
+      try {
+        await this.execute([statement]);
+      } catch (error) {
+        this.diagnostics.push(diagnosticOf(error, statement.site));
+        break;
+      }
+    }
+    this.flush(true);
+  }
+
+  private emit(output: Output): void {
+    this.pending.push(output);
+    if ('precision' in output && output.precision !== 'exact') {
+      const message = `The analysis did not end within its limits, so this is only an ${output.precision}-approximation.`;
+      this.diagnostics.push({ severity: 'warning', code: 'script/unfinished', message, site: output.site });
+    }
+    this.flush(false);
+  }
+
+  private flush(isEnd: boolean): void {
+    for (; this.pending.length > 0; this.pending.shift()) {
+      const [next] = this.pending;
+      const count = next instanceof ReachResult ? (next.rounds ?? (isEnd ? next.roundsToHit : undefined)) : undefined;
+      if (!(next instanceof ReachResult)) this.setup.onOutput(next);
+      else if (count !== undefined) this.setup.onOutput({ kind: 'iterations', count, site: next.command.site });
+      else if (!isEnd) return;
+    }
+  }
+
+  private async execute(statements: readonly Statement[]): Promise<void> {
+    for (const statement of statements) {
+      await this.resources.budget.pause();
+      await this.executeOne(statement);
+    }
+  }
+
+  private async executeOne(statement: Statement): Promise<void> {
+    const { site } = statement;
+    switch (statement.kind) {
+      case 'assign':
+        return void this.variables.set(statement.name, await this.evaluate(statement.value));
+      case 'free':
+        return void this.variables.delete(statement.name);
+      case 'text':
+        return this.emit(statement);
+      case 'if':
+        return this.execute((await this.holds(statement.condition)) ? statement.yes : statement.no);
+      case 'while':
+        while (await this.holds(statement.condition)) await this.execute(statement.body);
+        return;
+      case 'trace':
+        return this.emit({ kind: 'trace', states: await this.trace(statement), site });
+      default: {
+        const value = await this.evaluate(statement.value);
+        const known = await this.values.force(value);
+        const { name } = statement;
+        const { region, precision } = known;
+        const { network } = value.graph;
+        if (statement.kind === 'size')
+          return this.emit({
+            kind: 'size',
+            name,
+            locations: groupBy(region, ({ cube }) => cube.join()).size,
+            pieces: region.length,
+            precision,
+            site,
+          });
+        const listed = listRegion(
+          known,
+          network,
+          this.values.regionsOf(value.graph),
+          this.script.dialect === 'phaver' ? 'unnamed' : statement.omitted,
+        );
+        this.emit({ kind: 'region', name, network: network.name, ...listed, precision, site });
+      }
+    }
+  }
+
+  private async trace({ target, reached, site }: Statement & { kind: 'trace' }): Promise<ListedState[]> {
+    const { origin, graph } = await this.evaluate(reached);
+    if (!origin) throw new ScriptError('A trace needs a region that `reach` has computed.', site);
+    const answer = await origin.meets(await this.exactRegion(await this.evaluate(target)), this.resources);
+    if (!answer) throw new Undecided();
+    return answer.kind === 'safe' ? [] : listRun(runAlong(graph, answer.path), graph.network);
+  }
+
+  private async exactRegion(value: Value): Promise<Region> {
+    const { region, precision } = await this.values.force(value);
+    if (precision !== 'exact') throw new Undecided();
+    return region;
+  }
+
+  private async holds(condition: ScriptCondition): Promise<boolean> {
+    await this.resources.budget.pause();
+    switch (condition.kind) {
+      case 'not':
+        return !(await this.holds(condition.of));
+      case 'and':
+        return (await this.holds(condition.left)) && this.holds(condition.right);
+      case 'or':
+        return (await this.holds(condition.left)) || this.holds(condition.right);
+      case 'empty':
+        return this.values.isEmpty(await this.evaluate(condition.of));
+      default: {
+        const kind = condition.kind === 'subset' ? 'difference' : 'weakDifference';
+        return this.values.isEmpty(await this.evaluate({ ...condition, kind }));
+      }
+    }
+  }
+
+  private async evaluate(expression: RegionExpression): Promise<Value> {
+    const { values } = this;
+    switch (expression.kind) {
+      case 'formula': {
+        const graph = this.graphOf(expression.network);
+        return exactly(graph, values.regionsOf(graph).of(expression.holds));
+      }
+      case 'name':
+        if (!this.variables.has(expression.name))
+          throw new ScriptError(`\`${expression.name}\` has no value here.`, expression.site);
+        return this.variables.get(expression.name)!;
+      case 'hit': {
+        const [start, target] = [
+          await this.evaluate(expression.left),
+          await this.exactRegion(await this.evaluate(expression.right)),
+        ];
+        const reach = new ReachResult(start.graph, await this.exactRegion(start), {
+          direction: 'forward',
+          site: expression.site,
+        });
+        const answer = await reach.meets(target, this.resources);
+        if (!answer) throw new Undecided();
+        return answer.kind === 'reached'
+          ? exactly(start.graph, [pieceOf(answer.path)])
+          : { graph: start.graph, deferred: { reach, hidden: [] } };
+      }
+      case 'and':
+      case 'or':
+      case 'difference':
+      case 'weakDifference':
+        return values.combine(
+          OPERATIONS[expression.kind],
+          await this.evaluate(expression.left),
+          await this.evaluate(expression.right),
+        );
+      default:
+        return this.apply(expression, await this.evaluate(expression.of));
+    }
+  }
+
+  private async apply(expression: Extract<RegionExpression, { of: unknown }>, value: Value): Promise<Value> {
+    const { values } = this;
+    const { graph } = value;
+    switch (expression.kind) {
+      case 'not':
+        return values.complement(value);
+      case 'hull':
+        return values.map(value, (region, regions) => regions.hull(region));
+      case 'everywhere':
+        return exactly(graph, values.regionsOf(graph).common(await this.exactRegion(value)));
+      case 'omit':
+        return values.map(value, (region, regions) => regions.omit(region, expression.automata));
+      case 'hide':
+        return values.hide(
+          value,
+          expression.variables.map((name) => graph.product.compiler.indexOf(name)),
+        );
+      case 'post':
+      case 'pre':
+        return values.step(value, expression.kind === 'post' ? 'forward' : 'backward');
+      case 'reach': {
+        const reach = new ReachResult(graph, await this.exactRegion(value), expression);
+        if (this.script.dialect === 'hytech') this.pending.push(reach);
+        return { graph, origin: reach, deferred: { reach, hidden: [] } };
+      }
+      case 'iterate':
+        for (let current = value; ;) {
+          await this.resources.budget.pause();
+          this.variables.set(expression.name, current);
+          await this.execute(expression.body);
+          const next = this.variables.get(expression.name) ?? current;
+          const isWithin = async (a: Value, b: Value): Promise<boolean> =>
+            values.isEmpty(await values.combine('difference', a, b));
+          if ((await isWithin(next, current)) && (await isWithin(current, next))) return next;
+          current = next;
+        }
+    }
+  }
+}
+
+function diagnosticOf(error: unknown, site: Site): Diagnostic {
+  if (error instanceof ScriptError)
+    return { severity: 'error', code: 'script/error', message: error.message, site: error.site };
+  if (error instanceof Unsupported)
+    return {
+      severity: 'error',
+      code: 'unsupported',
+      message: `This command cannot run, because ${error.message}.`,
+      site,
+    };
+  if (!(error instanceof Undecided) && !isTimeout(error)) throw error;
+  return {
+    severity: 'warning',
+    code: 'script/unfinished',
+    message: 'This command did not end within the limits on time and memory, so the script stops here.',
+    site,
+  };
+}
+
+/** Returns what kept it from running exactly and to its end. */
+export async function runScript(script: Script, setup: ScriptSetup): Promise<Diagnostic[]> {
+  const interpreter = new Interpreter(script, setup);
+  await interpreter.run();
+  return interpreter.diagnostics;
+}

@@ -1,0 +1,74 @@
+// The jobs that other tools' files give.
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { FORBIDDEN, problemOf } from '../../language/model/network-problem.js';
+import type { SafetyQuestion } from '../../language/model/network.js';
+import type { Problem } from '../../language/model/problem.js';
+import type { Script } from '../../language/model/script.js';
+import { Budget, Unsupported } from '../engine/budget.js';
+import { Model } from '../engine/model.js';
+import { decideNetwork } from '../engine/networks/finding.js';
+import type { Helper } from '../engine/networks/race.js';
+import { runScript } from '../engine/scripts/interpreter.js';
+import type { Resources } from '../engine/scripts/reach-result.js';
+import { certificateOf } from '../engine/smt/certificate.js';
+import { targetOf } from '../engine/targets.js';
+import { bundlePath } from './children.js';
+import type { JobEvent, Limits } from './messages.js';
+
+export type ForeignJob = { kind: 'script'; script: Script } | { kind: 'network'; question: SafetyQuestion };
+
+/** A thread that fails, or runs out of memory, has proved nothing. */
+const onThread: Helper = (task, signal) =>
+  new Promise((resolve) => {
+    const thread = new Worker(bundlePath('hulls'), {
+      workerData: task,
+      resourceLimits: { maxOldGenerationSizeMb: 600, maxYoungGenerationSizeMb: 48 },
+    });
+    thread
+      .on('message', resolve)
+      .on('error', () => resolve(false))
+      .unref();
+    signal.addEventListener('abort', () => void thread.terminate());
+  });
+
+/** Gives a problem back if it needs the general methods. */
+export async function runForeignJob(
+  job: ForeignJob,
+  { timeout, exportsCertificates }: Limits,
+  signal: AbortSignal,
+  emit: (event: JobEvent) => void,
+): Promise<Problem | undefined> {
+  const onProof: Resources['onProof'] = !exportsCertificates
+    ? undefined
+    : (question, invariant) => {
+        const { problem, claim } = problemOf(question);
+        const title = `${question.network.name} reaches no forbidden state`;
+        emit({
+          kind: 'certificate',
+          title,
+          script: certificateOf(title, targetOf(Model.of(problem), claim), invariant),
+        });
+      };
+  const helper = availableParallelism() > 1 ? onThread : undefined;
+  if (job.kind === 'script') {
+    const warnings = await runScript(job.script, {
+      timeout,
+      signal,
+      helper,
+      onProof,
+      onOutput: (output) => emit({ kind: 'output', output }),
+    });
+    return void emit({ kind: 'doubts', warnings });
+  }
+  try {
+    return void emit({
+      kind: 'result',
+      name: FORBIDDEN,
+      result: await decideNetwork(job.question, { budget: Budget.of(timeout, signal), helper, onProof }),
+    });
+  } catch (error) {
+    if (error instanceof Unsupported) return problemOf(job.question).problem;
+    throw error;
+  }
+}

@@ -1,0 +1,106 @@
+// Reads other tools' files and runs what they ask, for both fronts.
+import { extname } from 'node:path';
+import type { ClaimHeading } from '../../language/hioa/lowering/blocks.js';
+import { FORBIDDEN } from '../../language/model/network-problem.js';
+import type { SafetyQuestion } from '../../language/model/network.js';
+import type { Output } from '../../language/model/script.js';
+import type { Diagnostic } from '../../language/model/source.js';
+import { outputLines } from '../../language/text/script-output.js';
+import type { Reading, TextFile } from '../../language/text/source-text.js';
+import type { Result } from '../engine/results.js';
+import type { ForeignJob } from './foreign-jobs.js';
+import { resultOfEnd, type Limits } from './messages.js';
+import type { Runner } from './runner.js';
+import type { ClaimStatus } from './verifier.js';
+
+export const FORMATS: Partial<Record<string, 'hytech' | 'phaver' | 'spaceex'>> = {
+  '.hy': 'hytech',
+  '.pha': 'phaver',
+  '.xml': 'spaceex',
+};
+
+export const formatOf = (file: string): (typeof FORMATS)[string] => FORMATS[extname(file).toLowerCase()];
+
+export const isConfiguration = (file: string): boolean => extname(file).toLowerCase() === '.cfg';
+
+export interface ForeignListener {
+  onDiagnostics(diagnostics: readonly Diagnostic[]): void;
+  onOutput(lines: string[], output: Output): void;
+  onClaim(claim: Required<ClaimStatus>): void;
+  onScript?(kind: 'obligation' | 'certificate', title: string, script: string): void;
+}
+
+/** `sources` are a model and its configurations. Each reader is loaded only when its format comes up. */
+async function read([model, ...configurations]: readonly TextFile[]): Promise<Reading<ForeignJob>[]> {
+  const format = formatOf(model.file) ?? 'hytech';
+  if (format === 'spaceex') {
+    const { readSpaceEx } = await import('../../language/spaceex/read.js');
+    return configurations
+      .map((each) => readSpaceEx(model, each))
+      .map(({ diagnostics, result }) => ({ diagnostics, result: result && { kind: 'network', question: result } }));
+  }
+  const { diagnostics, result } =
+    format === 'hytech'
+      ? (await import('../../language/hytech/read.js')).readHytech(model)
+      : (await import('../../language/phaver/read.js')).readPhaver([model, ...configurations]);
+  return [{ diagnostics, result: result && { kind: 'script', script: result } }];
+}
+
+function claimOf({ network, site }: SafetyQuestion, result: Result): Required<ClaimStatus> {
+  const heading: ClaimHeading = { name: FORBIDDEN, kind: 'invariant', expectViolated: false, site, extent: site };
+  return { block: { title: network.name, site: network.site, headings: [heading], audits: () => [] }, heading, result };
+}
+
+export async function runRead(
+  job: ForeignJob,
+  runner: Runner,
+  limits: Limits,
+  signal: AbortSignal,
+  listener: ForeignListener,
+): Promise<void> {
+  let isAnswered = false;
+  const end = await runner.run(job, limits, signal, (event) => {
+    if ('script' in event) listener.onScript?.(event.kind, event.title, event.script);
+    else if (event.kind === 'doubts') listener.onDiagnostics(event.warnings);
+    else if (event.kind === 'output' && job.kind === 'script')
+      listener.onOutput(outputLines(event.output, job.script.dialect), event.output);
+    else if (event.kind === 'result' && job.kind === 'network' && event.name === FORBIDDEN) {
+      isAnswered = true;
+      listener.onClaim(claimOf(job.question, event.result));
+    }
+  });
+  if (end.outcome === 'done' || end.outcome === 'cancelled' || isAnswered) return;
+  if (job.kind === 'network') return listener.onClaim(claimOf(job.question, resultOfEnd(end)));
+  const message = `The script did not end: ${end.message ?? 'time ran out'}.`;
+  listener.onDiagnostics([
+    { severity: 'warning', code: 'script/unfinished', message, site: job.script.statements[0].site },
+  ]);
+}
+
+export async function runForeign(
+  sources: readonly TextFile[],
+  runner: Runner,
+  limits: Limits,
+  signal: AbortSignal,
+  listener: ForeignListener,
+): Promise<void> {
+  for (const { diagnostics, result } of await read(sources)) {
+    listener.onDiagnostics(diagnostics);
+    if (result) await runRead(result, runner, limits, signal, listener);
+  }
+}
+
+/** Runs a foreign job on the caller's thread, which spares a short run the start of a process. `worker` takes the rest. */
+export const inProcess = (worker: Runner): Runner => ({
+  async run(job, limits, signal, onEvent) {
+    const { runForeignJob } = await import('./foreign-jobs.js');
+    const problem = await runForeignJob(job as ForeignJob, limits, signal, onEvent);
+    if (!problem) return { kind: 'end', outcome: 'done', queries: 0 };
+    return worker.run(
+      { kind: 'verify', problem, claims: [FORBIDDEN], library: [], raisesDoubts: false },
+      limits,
+      signal,
+      onEvent,
+    );
+  },
+});
