@@ -44,16 +44,38 @@ const common = {
   format: 'cjs',
   target: 'node20',
   sourcemap: true,
+  minifyWhitespace: !process.env.HIOA_DEBUG,
   external: ['vscode'],
   logLevel: 'warning',
 };
+
+/** These load Langium, which takes longer than many a run. The command gets each as a file of its own. */
+const LATE = { specs: 'server/cli/check-specs.ts', lsp: 'server/lsp/server.ts', hytech: 'language/hytech/read.ts' };
+
+const loadingLate = {
+  name: 'late',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const source = join(resolveDir, path).replace(/\.js$/, '.ts');
+      const name = Object.keys(LATE).find((each) => join(root, LATE[each]) === source);
+      return kind === 'dynamic-import' && name ? { path: `./${name}.cjs`, external: true } : undefined;
+    }),
+};
+
 await Promise.all([
-  build({ ...common, entryPoints: { hioa: 'server/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({
+    ...common,
+    entryPoints: { hioa: 'server/cli/main.ts' },
+    banner: { js: '#!/usr/bin/env node' },
+    plugins: [loadingLate],
+    supported: { 'dynamic-import': false },
+  }),
   build({
     ...common,
     entryPoints: {
+      ...LATE,
       worker: 'server/jobs/worker-process.ts',
-      hulls: 'server/jobs/hull-thread.ts',
+      helper: 'server/jobs/helper-thread.ts',
       solver: 'server/jobs/solver-process.ts',
       extension: 'client/extension.ts',
     },

@@ -66,7 +66,7 @@ function lowerAutomaton(names: Names, node: ast.Automaton): NetworkAutomaton {
 }
 
 export function lowerNetwork(names: Names, parts: readonly ast.HytechFile[], site: Site): Network {
-  for (const { names: own, type } of parts.flatMap(({ sections }) => sections).flatMap(({ groups }) => groups)) {
+  for (const { names: own, type } of parts.flatMap(({ groups }) => groups)) {
     for (const each of own) names.declare('variable', each, type, `var ${each.name}: ${type};`);
   }
   const declared = names.all('variable').filter(({ kind }) => kind !== 'region');

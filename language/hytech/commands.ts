@@ -4,7 +4,7 @@ import type { RegionExpression, ScriptCondition, Statement } from '../model/scri
 import { all, any, FALSE, type Term } from '../model/term.js';
 import { Constraints, isRelation, operandsOf } from './constraints.js';
 import type * as ast from './generated/ast.js';
-import { locationsOf, Names } from './names.js';
+import { Names } from './names.js';
 
 const formula = (holds: Term): RegionExpression => ({ kind: 'formula', network: 0, holds });
 const NOTHING = formula(FALSE);
@@ -90,9 +90,8 @@ export class Commands {
         return { kind: 'name', name: this.regionName(node), site: names.siteOf(node) };
       case 'LocationTest': {
         const automaton = this.network.automata[this.automaton(node.automaton)] as NetworkAutomaton | undefined;
-        const isKnown =
-          automaton && names.use(locationsOf(automaton.name), node.location, `a location of \`${automaton.name}\``);
-        return isKnown ? formula(isAt(automaton, node.location.name)) : NOTHING;
+        const location = automaton && names.location(automaton.name, node.location);
+        return location ? formula(isAt(automaton, location.name)) : NOTHING;
       }
       case 'Hide':
         return { kind: 'hide', variables: this.hidden(node), of: this.region(node.operand) };

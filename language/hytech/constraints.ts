@@ -115,7 +115,11 @@ export class Constraints {
     const { name, kind } = declared;
     if (kind === 'region') return refuse(`\`${name}\` is a region, not a number.`);
     if (node.isPrimed && setting !== 'update') return refuse('A prime can only stand in `do`.');
-    if (node.isPrimed && kind === 'parameter') return refuse(`\`${name}\` is a parameter, and cannot be assigned.`);
+    if (node.isPrimed && kind === 'parameter')
+      this.names.warnOnce(
+        node,
+        `\`${name}\` is declared as a parameter but assigned, so it changes as a \`discrete\` variable does.`,
+      );
     if (setting === 'rate' && !isDerivative)
       return refuse(`A rate condition can only read derivatives, such as \`d${name}\`.`);
     if (isDerivative && kind in FIXED_RATES)

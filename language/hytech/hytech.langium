@@ -4,10 +4,7 @@ grammar Hytech
 // share one syntax, and are told apart while lowering.
 
 entry HytechFile:
-  (sections+=Section | automata+=Automaton | commands+=Command)*;
-
-Section:
-  'var' (groups+=Group)+;
+  ('var' groups+=Group | groups+=Group | automata+=Automaton | commands+=Command)*;
 
 Group:
   names+=Name (',' names+=Name)* ':'

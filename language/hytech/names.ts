@@ -39,6 +39,21 @@ export class Names {
     return fallback;
   }
 
+  warnOnce(node: AstNode, message: string): void {
+    if (!this.diagnostics.some((each) => each.message === message))
+      this.diagnostics.push({ severity: 'warning', code: 'reading', message, site: this.siteOf(node) });
+  }
+
+  /** The one location that differs from the name at most in its capitals. Published models have such slips. */
+  location(automaton: string, node: ast.Name): Declared | undefined {
+    const table = locationsOf(automaton);
+    const alike = this.all(table).filter(({ name }) => name.toLowerCase() === node.name.toLowerCase());
+    const name = alike.length === 1 ? alike[0].name : node.name;
+    if (name !== node.name)
+      this.warnOnce(node, `\`${automaton}\` has no location \`${node.name}\`, so this is read as \`${name}\`.`);
+    return this.use(table, node, `a location of \`${automaton}\``, name);
+  }
+
   /** `table` is `variable`, `automaton`, `label`, or the locations of one automaton. */
   declare(table: string, node: ast.Name, kind: string, text: string): void {
     const declared = { name: node.name, kind, text, site: this.siteOf(node) };

@@ -11,7 +11,6 @@ import {
 } from '../text/source-text.js';
 
 const NAME = /[\p{L}_$?][\p{L}\p{M}\p{N}_$?~]*/uy;
-const SPACE = /\s*/y;
 
 export class Cursor {
   readonly text: string;
@@ -47,7 +46,9 @@ export class Cursor {
 
   /** Takes a word or a sign, if it comes next. */
   accept(token: string): boolean {
-    if (!this.text.startsWith(token, this.offset) || (token >= 'A' && token < '{' && this.word !== token)) return false;
+    if (!this.text.startsWith(token, this.offset)) return false;
+    const endsPlainly = this.text.charCodeAt(this.offset + token.length) <= 32;
+    if (token >= 'A' && token < '{' && !endsPlainly && this.word !== token) return false;
     this.moveTo(this.offset + token.length);
     return true;
   }
@@ -91,8 +92,9 @@ export class Cursor {
   }
 
   private moveTo(offset: number): void {
-    SPACE.lastIndex = offset;
-    SPACE.test(this.text);
-    this.offset = SPACE.lastIndex;
+    let code = this.text.charCodeAt(offset);
+    while (code === 32 || code === 10 || ((code < 32 || code > 126) && /\s/.test(this.text[offset])))
+      code = this.text.charCodeAt(++offset);
+    this.offset = offset;
   }
 }

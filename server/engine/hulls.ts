@@ -68,7 +68,7 @@ class HullSearch<Place> {
       yield;
     }
     for (let next = 0; next < this.queue.length && !this.isSpoilt; next++) {
-      this.expand(this.queue[next]);
+      yield* this.expand(this.queue[next]);
       yield;
     }
     return !this.isSpoilt;
@@ -109,13 +109,13 @@ class HullSearch<Place> {
     cluster.isWaiting = true;
   }
 
-  private expand(cluster: Cluster<Place>): void {
+  private *expand(cluster: Cluster<Place>): Generator<void> {
     const states = { place: cluster.place, zone: this.joined(cluster) };
     cluster.zones = [states.zone];
     cluster.isWaiting = false;
     if ((this.isSpoilt ||= this.graph.isBad(states))) return;
     for (const later of this.graph.delays(states)) this.add(later);
-    if (!cluster.isWaiting) for (const next of this.graph.jumps(states)) this.arrive(next);
+    if (!cluster.isWaiting) for (const next of this.graph.jumps(states)) yield this.arrive(next);
   }
 
   private joined(cluster: Cluster<Place>): Zone {

@@ -24,7 +24,8 @@ export function startChild(name: 'worker' | 'solver'): ChildProcess {
   return fork(bundlePath(name), [], {
     execArgv: [],
     detached: name === 'worker' && HAS_GROUPS,
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    // No child uses the network, and loading certificates would double its start.
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_EXTRA_CA_CERTS: undefined },
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', process.env.HIOA_DEBUG ? 'inherit' : 'ignore', 'ipc'],
   });

@@ -21,13 +21,13 @@ export type ForeignJob = { kind: 'script'; script: Script } | { kind: 'network';
 /** A thread that fails, or runs out of memory, has proved nothing. */
 const onThread: Helper = (task, signal) =>
   new Promise((resolve) => {
-    const thread = new Worker(bundlePath('hulls'), {
+    const thread = new Worker(bundlePath('helper'), {
       workerData: task,
       resourceLimits: { maxOldGenerationSizeMb: 600, maxYoungGenerationSizeMb: 48 },
     });
     thread
       .on('message', resolve)
-      .on('error', () => resolve(false))
+      .on('error', () => resolve(undefined))
       .unref();
     signal.addEventListener('abort', () => void thread.terminate());
   });

@@ -34,6 +34,7 @@ export class Compiler {
   readonly universe: Zone;
   private readonly indices: Map<string, number>;
   private readonly atoms = new Map<string, Atom>();
+  private readonly interned = new Map<string, Atom>();
   private readonly writers: Map<string, Set<number>>;
 
   constructor(readonly network: Network) {
@@ -48,6 +49,8 @@ export class Compiler {
     return this.indices.get(name)!;
   }
 
+  readonly intern = (atom: Atom): Atom => getOrCreate(this.interned, atomKey(atom), () => atom);
+
   /** Equal atoms are one object. */
   readonly casesOf = cached((formula: Term): Cases => {
     if (formula.op === 'bool') return formula.value ? [[]] : [];
@@ -56,7 +59,7 @@ export class Compiler {
     const atom = compileAtom(formula.op === 'not' ? formula.args[0] : formula, (name) => this.indices.get(name));
     if (!atom) throw notLinear(formula);
     const options = formula.op === 'not' ? oppositesOf(atom) : [atom];
-    return options.map((each) => [getOrCreate(this.atoms, atomKey(each), () => each)]);
+    return options.map((each) => [getOrCreate(this.atoms, atomKey(each), () => this.intern(each))]);
   });
 
   /** Nothing, if the formula is false. `what` names it in a refusal. */

@@ -7,6 +7,7 @@ import type { NetworkAutomaton, NetworkLocation } from '../../../language/model/
 import type { Direction } from '../../../language/model/script.js';
 import { Unsupported } from '../budget.js';
 import { closureOf, type Atom } from '../polyhedra/atom.js';
+import { withZeroAt } from '../polyhedra/row.js';
 import { coalesceZones, zoneWithout } from '../polyhedra/zone-unions.js';
 import { Zone } from '../polyhedra/zone.js';
 import { ANY, Product, type Channel, type Place } from './product.js';
@@ -25,7 +26,10 @@ export class Delays {
   private readonly rates = new Map<string, Rates>();
   private readonly urgent: Channel[];
 
-  constructor(private readonly product: Product) {
+  constructor(
+    private readonly product: Product,
+    private readonly takesShortcuts: boolean,
+  ) {
     this.global = product.compiler.flowOf(product.network.flow, 'of the network') ?? NO_TIME;
     this.urgent = product.channels.filter(({ arcs }) => arcs.some((own) => own.some(({ edge }) => edge.isUrgent)));
   }
@@ -83,6 +87,11 @@ export class Delays {
     if (!rates.letTimePass) return [zone.settled()];
     if (!cells) {
       const { wide, rates: shape } = rates.over(zone, direction);
+      const isKept = (atom: Atom): boolean =>
+        atom.variables.every((variable) => rates.isStill(variable)) ||
+        shape.satisfies({ row: withZeroAt(wide.rowFor(atom), 0), relation: atom.relation === '=' ? '=' : '>=' }) ||
+        place.invariant.includes(this.product.compiler.intern(atom));
+      if (this.takesShortcuts && zone.atoms.every(isKept)) return [zone.settled()];
       // Only for closed and bounded rates do the delays of length zero and those above zero make one cone.
       if (shape.isClosed && shape.isBounded)
         return [

@@ -8,6 +8,7 @@ import type { Change } from './compiler.js';
 import { Delays } from './delays.js';
 import { Departure } from './jumps.js';
 import { deadVariables } from './liveness.js';
+import { Passed, type Entry } from './passed.js';
 import { Product, type Cube, type Jump, type Place } from './product.js';
 import type { Piece, Region } from './regions.js';
 
@@ -16,9 +17,11 @@ export interface Tuning {
   forgetsDead: boolean;
   merges: boolean;
   pairsLocations: boolean;
+  /** Tells from the constraints alone that a jump or a delay adds nothing. */
+  takesShortcuts: boolean;
 }
 
-export const TUNED: Tuning = { forgetsDead: true, merges: true, pairsLocations: true };
+export const TUNED: Tuning = { forgetsDead: true, merges: true, pairsLocations: true, takesShortcuts: true };
 
 export type States = Located<Place>;
 
@@ -33,7 +36,7 @@ export class Graph {
     readonly tuning: Tuning = TUNED,
   ) {
     this.product = new Product(network);
-    this.delays = new Delays(this.product);
+    this.delays = new Delays(this.product, tuning.takesShortcuts);
     for (const { locations } of network.automata) for (const location of locations) this.delays.flowOf(location);
     this.steady = this.delays.steady;
   }
@@ -54,13 +57,21 @@ export class Graph {
     return zone && { place, zone };
   }
 
+  /** Leaves out some of the jumps that lead to states that `passed` holds. */
   *jumps(
     { place, zone }: States,
     direction: Direction,
+    passed?: Passed<Entry>,
     links = this.product.linksOf(place, direction),
   ): Generator<States & { jump: Jump }> {
     const departure = new Departure(zone);
     for (const link of links) {
+      if (direction === 'forward' && !departure.allows(link.jump.guard)) continue;
+      if (
+        this.tuning.takesShortcuts &&
+        passed?.some(link.place, zone, (entry) => departure.leadsInto(link, direction, this.product.ownAtomsOf(entry)))
+      )
+        continue;
       const next = direction === 'forward' ? departure.after(link) : departure.before(link);
       if (next) yield { place: link.place, zone: next, jump: link.jump };
     }

@@ -2,6 +2,7 @@
 // plain and primed.
 
 import { memoized } from '../../../language/model/memo.js';
+import type { Direction } from '../../../language/model/script.js';
 import type { Atom } from '../polyhedra/atom.js';
 import { Side, Zone } from '../polyhedra/zone.js';
 import type { Jump, Link } from './product.js';
@@ -46,11 +47,32 @@ export class Departure {
       .constrain([...guard, ...place.invariant]);
   }
 
+  /** False only if no state of the zone meets the atoms. */
+  allows(atoms: readonly Atom[]): boolean {
+    for (const atom of atoms) if (this.sideOf(atom) === Side.Outside) return false;
+    return true;
+  }
+
+  /** True only if the states at the other end meet the atoms. Each must be a guard, or hold here and be left alone. */
+  leadsInto({ jump: { writes, guard } }: Link, direction: Direction, atoms: readonly Atom[]): boolean {
+    for (const atom of atoms) {
+      const isKept = writes.length === 0 || !atom.variables.some((variable) => writes.includes(variable));
+      if (isKept && this.sideOf(atom) === Side.Inside) continue;
+      if (!guard.includes(atom) || (!isKept && direction === 'forward')) return false;
+    }
+    return true;
+  }
+
+  private sideOf(atom: Atom): Side {
+    let side = this.sides.get(atom);
+    if (side === undefined) this.sides.set(atom, (side = this.zone.sideOf(atom)));
+    return side;
+  }
+
   /** Collects the atoms that cut the zone. False if one excludes it. */
   private sift(atoms: readonly Atom[], open: Atom[]): boolean {
     for (const atom of atoms) {
-      let side = this.sides.get(atom);
-      if (side === undefined) this.sides.set(atom, (side = this.zone.sideOf(atom)));
+      const side = this.sideOf(atom);
       if (side === Side.Outside) return false;
       if (side === Side.Across) open.push(atom);
     }

@@ -1,11 +1,10 @@
-// The ways to decide whether a network can get from one region to another. Each yields between its steps, and returns
-// nothing if it gives up.
+// The ways to decide whether a network can get from one region to another.
 
 import type { Term } from '../../../language/model/term.js';
 import { searchHulls, thresholdsOf, type HullGraph } from '../hulls.js';
 import type { Atom } from '../polyhedra/atom.js';
 import { Graph, pieceOf, type States } from './graph.js';
-import { follow, type Path } from './paths.js';
+import { followFrom, type Path } from './paths.js';
 import type { Place } from './product.js';
 import { cubeHolds, regionTerm, variablesBoundIn, type Region } from './regions.js';
 import { Regression } from './regression.js';
@@ -15,24 +14,22 @@ export type Safety =
   /** The invariant holds the start, is closed under all moves, and misses the target. Another thread keeps its own. */
   { kind: 'safe'; invariant?: () => Term; rounds: number } | { kind: 'reached'; path: Path; rounds: number };
 
-export type NetworkMethod = (graph: Graph, start: Region, target: Region) => Generator<void, Safety | undefined>;
+/** Yields between its steps, if it can the number of sets that wait. It returns nothing if it gives up. */
+export type Attempt = Generator<number | void, Safety | undefined>;
+
+export type NetworkMethod = (graph: Graph, start: Region, target: Region) => Attempt;
 
 const meets = (states: States, target: Region): boolean =>
   target.some((piece) => cubeHolds(piece.cube, states.place.cube) && states.zone.constrain(piece.zone.atoms));
 
-function* forward(graph: Graph, start: Region, target: Region): Generator<void, Safety | undefined> {
+function* forward(graph: Graph, start: Region, target: Region): Attempt {
   const sweep = new Sweep(graph, start, { direction: 'forward', kept: variablesBoundIn(target) });
   for (const visit of sweep.run()) {
-    if (!visit) yield;
+    if (!visit) yield sweep.backlog;
     if (!visit || !meets(visit, target)) continue;
     const { first, jumps } = lineageOf(visit);
-    for (const states of graph.statesIn(
-      start.flatMap(({ cube, zone }) => (cubeHolds(cube, first.place.cube) ? [{ cube: first.place.cube, zone }] : [])),
-    )) {
-      const path = follow(graph, states, jumps, target);
-      if (path) return { kind: 'reached', path, rounds: sweep.rounds };
-    }
-    return undefined;
+    const path = followFrom(graph, start, first.place.cube, jumps, target);
+    return path && { kind: 'reached', path, rounds: sweep.rounds };
   }
   return { kind: 'safe', invariant: () => regionTerm(sweep.region, graph.network), rounds: sweep.rounds };
 }
@@ -69,12 +66,12 @@ export function hullGraphOf(graph: Graph, start: Region, target: Region, kept: R
   };
 }
 
-function* hulls(graph: Graph, start: Region, target: Region): Generator<void, Safety | undefined> {
+function* hulls(graph: Graph, start: Region, target: Region): Attempt {
   const sets = yield* searchHulls(hullGraphOf(graph, start, target, variablesBoundIn(target)));
   return sets && { kind: 'safe', invariant: () => regionTerm(sets.map(pieceOf), graph.network), rounds: 1 };
 }
 
-function* backward(graph: Graph, start: Region, target: Region): Generator<void, Safety | undefined> {
+function* backward(graph: Graph, start: Region, target: Region): Attempt {
   return yield* new Regression(graph, start, target).run();
 }
 

@@ -26,11 +26,15 @@ export class Passed<T extends Entry> {
   constructor(private readonly steady: readonly number[]) {}
 
   covers(place: Place, zone: Zone): boolean {
+    return this.some(place, zone, (entry) => entry.zone.contains(zone));
+  }
+
+  /** Tests the entries whose locations and steady values could hold the states. */
+  some(place: Place, zone: Zone, test: (entry: T) => boolean): boolean {
     const search = ({ entries, children }: Branch<T>, depth: number): boolean => {
       for (let index = entries.length - 1; index >= 0; index--) {
         const entry = entries[index];
-        if ((entry.place === place || cubeHolds(entry.place.cube, place.cube)) && entry.zone.contains(zone))
-          return true;
+        if ((entry.place === place || cubeHolds(entry.place.cube, place.cube)) && test(entry)) return true;
       }
       if (!children) return false;
       const key = this.keyAt(place, zone, depth);

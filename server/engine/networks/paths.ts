@@ -10,7 +10,7 @@ import { Graph, pieceOf, type States } from './graph.js';
 import { Departure } from './jumps.js';
 import type { Cube, Jump } from './product.js';
 import { Rates } from './rates.js';
-import { meet, type Region } from './regions.js';
+import { cubeHolds, meet, type Region } from './regions.js';
 
 /** A convex set of reachable states. Each comes from one of the previous set, by the jump or else by one trajectory. */
 export interface Path extends States {
@@ -58,6 +58,22 @@ export function follow(graph: Graph, start: States, jumps: readonly Jump[], targ
       const hit = meet(pieceOf(end), piece);
       if (hit) return { ...end, zone: hit.zone };
     }
+  }
+  return undefined;
+}
+
+/** The same from the states of a region in one location. */
+export function followFrom(
+  graph: Graph,
+  start: Region,
+  cube: Cube,
+  jumps: readonly Jump[],
+  target: Region,
+): Path | undefined {
+  for (const piece of start) {
+    const states = cubeHolds(piece.cube, cube) ? graph.within(cube, piece.zone) : undefined;
+    const path = states && follow(graph, states, jumps, target);
+    if (path) return path;
   }
   return undefined;
 }

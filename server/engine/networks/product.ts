@@ -11,6 +11,7 @@ import {
 } from '../../../language/model/network.js';
 import type { Direction } from '../../../language/model/script.js';
 import type { Atom } from '../polyhedra/atom.js';
+import { Zone } from '../polyhedra/zone.js';
 import { Compiler, conjoin, type Cases, type Change } from './compiler.js';
 
 /** In place of a location: the automaton may be in any. */
@@ -94,6 +95,13 @@ export class Product {
     ({ invariant, name }: NetworkLocation): readonly Atom[] =>
       this.compiler.convex(invariant, `the invariant of \`${name}\``) ?? [NEVER],
   );
+
+  /** The constraints of a set of states, apart from those of its place's invariant. */
+  ownAtomsOf(states: { place: Place; zone: Zone; ownAtoms?: Atom[] }): Atom[] {
+    return (states.ownAtoms ??= states.zone.atoms
+      .map(this.compiler.intern)
+      .filter((atom) => !states.place.invariant.includes(atom)));
+  }
 
   placeAt(cube: Cube): Place {
     return getOrCreate(this.places, cube.join(), () => ({

@@ -6,7 +6,7 @@ import { cached } from '../../../language/model/memo.js';
 import { and, not, TRUE, type Term } from '../../../language/model/term.js';
 import { atomTerm, type Atom } from '../polyhedra/atom.js';
 import { Graph, pieceOf, type States } from './graph.js';
-import type { Safety } from './methods.js';
+import type { Attempt } from './methods.js';
 import { LocationPairs } from './pairs.js';
 import { Passed } from './passed.js';
 import { follow, type Path } from './paths.js';
@@ -54,8 +54,8 @@ export class Regression {
     });
   }
 
-  /** Yields between steps, and returns nothing if its candidates were all false. */
-  *run(): Generator<void, Safety | undefined> {
+  /** Gives up if its candidates were all false. */
+  *run(): Attempt {
     for (const { cube, zone } of this.target) {
       if (cube.every((_, index) => this.pairs?.fits(cube, index) ?? true)) this.arrive(this.graph.within(cube, zone));
       yield;
@@ -66,11 +66,14 @@ export class Regression {
         const found = this.test(this.visits[tested]);
         if (typeof found === 'object') return { kind: 'reached', path: found, rounds: this.visits[tested].depth + 1 };
         if (found && ++candidates >= MOST_CANDIDATES) return undefined;
+        yield;
       }
       const visit = this.visits[next];
       if (!visit.isSuperseded)
-        for (const earlier of this.graph.jumps(visit, 'backward', this.linksInto(visit)))
+        for (const earlier of this.graph.jumps(visit, 'backward', this.passed, this.linksInto(visit))) {
           this.arrive(earlier, visit, earlier.jump);
+          yield this.visits.length - next;
+        }
       yield;
     }
     return candidates > 0

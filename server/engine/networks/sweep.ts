@@ -30,6 +30,7 @@ const MOST_MERGE_ATTEMPTS = 8;
 
 export class Sweep {
   readonly visits: Visit[] = [];
+  private expanded = 0;
   private readonly passed: Passed<Visit>;
   private readonly deadIn: (place: Place) => readonly number[];
 
@@ -47,11 +48,15 @@ export class Sweep {
     return (this.visits.at(-1)?.depth ?? 0) + 1;
   }
 
+  get backlog(): number {
+    return this.visits.length - this.expanded;
+  }
+
   get region(): Region {
     return this.visits.filter(({ isSuperseded }) => !isSuperseded).map(pieceOf);
   }
 
-  /** Yields each new set, and nothing between two expansions. */
+  /** Yields each new set, and nothing after each small piece of work. */
   *run(): Generator<Visit | undefined> {
     const { direction, steps = Infinity } = this.options;
     for (const states of this.graph.statesIn(this.start)) {
@@ -59,9 +64,13 @@ export class Sweep {
       yield;
     }
     for (const visit of this.visits) {
+      this.expanded++;
       // A set that replaces another is one jump deeper, so under a limit both are expanded.
       if (visit.depth >= steps || (visit.isSuperseded && steps === Infinity)) continue;
-      for (const next of this.graph.jumps(visit, direction)) yield* this.arrive(next, visit, next.jump);
+      for (const next of this.graph.jumps(visit, direction, this.passed)) {
+        yield* this.arrive(next, visit, next.jump);
+        yield;
+      }
       yield;
     }
   }

@@ -18,10 +18,10 @@ export interface Cone {
   readonly tight: readonly Bits[];
 }
 
-let checkpoint = (): void => {};
+let checkpoint: (rays: number) => void = () => {};
 
-/** Runs `work` while long conversions call `check`, which may throw to end them. */
-export function interruptibly<T>(check: () => void, work: () => T): T {
+/** Runs `work` while long conversions call `check` with their size, which may throw to end them. */
+export function interruptibly<T>(check: (rays: number) => void, work: () => T): T {
   const outer = checkpoint;
   checkpoint = check;
   try {
@@ -105,7 +105,7 @@ class Refinement {
     const nextSaturated: Bits[] = [];
     const fewestCommon = this.size - this.lines.length - this.equalities.length - 2;
     for (const high of above) {
-      if (rays.length > 200) checkpoint();
+      if (rays.length > 200) checkpoint(rays.length + nextRays.length);
       for (const low of below) {
         if (countCommon(saturated[high], saturated[low]) < fewestCommon) continue;
         const common = intersection(saturated[high], saturated[low]);
@@ -154,7 +154,7 @@ class Refinement {
     const kept: number[] = [];
     for (let index = 0; index < inequalities.length; index++) {
       if (counts[index] === rays.length || counts[index] < fewest) continue;
-      if (inequalities.length > 200) checkpoint();
+      if (inequalities.length > 200) checkpoint(rays.length);
       let isFacet = true;
       for (let other = 0; isFacet && other < inequalities.length; other++) {
         const outranks = counts[other] > counts[index] || (counts[other] === counts[index] && other < index);

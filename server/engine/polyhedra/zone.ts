@@ -125,13 +125,19 @@ export class Zone {
   }
 
   constrain(atoms: readonly Atom[]): Zone | undefined {
+    const open = this.cutting(atoms);
+    return open && this.cutBy(open);
+  }
+
+  /** The atoms that cut the zone. Nothing, if one excludes it. */
+  private cutting(atoms: readonly Atom[]): Atom[] | undefined {
     const open: Atom[] = [];
     for (const atom of atoms) {
       const side = this.sideOf(atom);
       if (side === Side.Outside) return undefined;
       if (side === Side.Across) open.push(atom);
     }
-    return this.cutBy(open);
+    return open;
   }
 
   /** Like `constrain`, for atoms that are not worth testing first. */
@@ -157,7 +163,10 @@ export class Zone {
 
   intersect(other: Zone): Zone | undefined {
     if (!this.mayMeet(other)) return undefined;
-    return other.support.length > this.support.length ? other.constrain(this.atoms) : this.constrain(other.atoms);
+    const theirs = this.cutting(other.atoms);
+    if (!theirs || theirs.length === 0) return theirs && this;
+    const own = other.cutting(this.atoms);
+    return own && (own.length < theirs.length ? other.cutBy(own) : this.cutBy(theirs));
   }
 
   /** The same set, with these variables, which are not in the support, moved into it. */
