@@ -1,9 +1,12 @@
 // Whether a target is reachable: by polyhedra where the model is linear, and otherwise by a search.
+import { anyFault } from '../../language/model/system.js';
 import type { Valuation } from '../../language/model/traversal.js';
-import { Unsupported, unlessTimedOut, type Budget } from './budget.js';
-import type { Execution } from './execution/replay.js';
+import { Budget, Unsupported, isTimeout, unlessTimedOut } from './budget.js';
+import type { Course } from './execution/replay.js';
+import { interruptibly } from './polyhedra/cone.js';
+import { approximate } from './reach/approximation.js';
 import type { Explorer } from './reach/explorer.js';
-import { SafetySearch } from './reach/safety.js';
+import { SafetySearch, type Enclosure } from './reach/safety.js';
 import type { Method } from './results.js';
 import { Search } from './search/search.js';
 import type { Prover } from './smt/prover.js';
@@ -12,7 +15,8 @@ import type { Target } from './targets.js';
 /** Without an execution, the target is unreachable. */
 export interface Found {
   method: Method;
-  execution?: Execution;
+  execution?: Course;
+  enclosure?: Enclosure;
 }
 
 export class Finder {
@@ -20,6 +24,7 @@ export class Finder {
   obstacle?: string;
   private safety?: SafetySearch;
   private search?: Search;
+  private approximation?: Generator<void, Enclosure | undefined>;
 
   constructor(
     private readonly explorer: Explorer,
@@ -47,11 +52,36 @@ export class Finder {
       const result = await unlessTimedOut(this.safety.run(budget, mostNodes));
       return result === undefined || result === 'paused'
         ? undefined
-        : { method: 'polyhedra', execution: result === 'complete' ? undefined : result };
+        : {
+            method: 'polyhedra',
+            ...(result === 'complete' ? { enclosure: this.safety.enclosure } : { execution: result }),
+          };
     } catch (error) {
       if (!(error instanceof Unsupported)) throw error;
       this.obstacle = error.message;
       return undefined;
+    }
+  }
+
+  /** Goes on where the last call stopped, unless that was in the middle of a step. */
+  async byApproximation(budget: Budget): Promise<Found | undefined> {
+    const { model, faults } = this.target;
+    if (
+      faults &&
+      (await this.prover.solve([model.start, model.constraints, anyFault(model.startFaults)], budget)).status !==
+        'unsat'
+    )
+      return undefined;
+    const steps = (this.approximation ??= approximate(this.target));
+    try {
+      for (const grace = Budget.of(budget.remaining + 1000, budget.signal); ;) {
+        await budget.pause();
+        const { done, value: enclosure } = interruptibly(grace.check, () => steps.next());
+        if (done) return enclosure && { method: 'polyhedra', enclosure };
+      }
+    } catch (error) {
+      if (error instanceof Unsupported || isTimeout(error)) return undefined;
+      throw error;
     }
   }
 

@@ -18,7 +18,7 @@ export interface HullGraph<Place> {
   delays(from: Located<Place>): Located<Place>[];
   isBad(states: Located<Place>): boolean;
   /** Sets are only joined within one part of a location. There must be finitely many parts. */
-  partOf(zone: Zone): string;
+  partOf(states: Located<Place>): string;
   /** Constraints that widening keeps for as long as they hold. */
   thresholds(): readonly Atom[];
 }
@@ -33,10 +33,12 @@ interface Cluster<Place> {
   bounds?: Atom[];
 }
 
-interface Level {
+export interface Level {
   join: (zones: readonly Zone[]) => Zone;
   /** How many sets of a part stay apart. */
   clusters: number;
+  /** Whether sets that overlap are joined although there is room to keep them apart. */
+  joinsNeighbours?: boolean;
   /** How many times a set is expanded before it is widened. */
   patience: number;
 }
@@ -47,7 +49,10 @@ const levelAt = (depth: number): Level => ({
   patience: 4 + 3 * depth,
 });
 
-export const HULL_LEVELS = 8;
+export const HULL_LEVELS = Array.from({ length: 8 }, (_, depth) => levelAt(depth));
+
+/** For a fine partition that is explored up to a horizon. */
+export const NEIGHBOURS_ONLY: Level = { join: convexHullOf, clusters: Infinity, joinsNeighbours: true, patience: 40 };
 const MOST_PENDING = 16;
 
 class HullSearch<Place> {
@@ -74,10 +79,10 @@ class HullSearch<Place> {
     return !this.isSpoilt;
   }
 
-  private clustersFor({ place, zone }: Located<Place>): Cluster<Place>[] {
+  private clustersFor(states: Located<Place>): Cluster<Place>[] {
     return getOrCreate(
-      getOrCreate(this.parts, place, () => new Map<string, Cluster<Place>[]>()),
-      this.graph.partOf(zone),
+      getOrCreate(this.parts, states.place, () => new Map<string, Cluster<Place>[]>()),
+      this.graph.partOf(states),
       () => [],
     );
   }
@@ -99,6 +104,7 @@ class HullSearch<Place> {
     const own = this.clustersFor(states);
     this.isSpoilt ||= this.graph.isBad(states);
     let cluster = own.find(({ zones }) => zones.every((each) => zone.contains(each)));
+    if (this.level.joinsNeighbours) cluster ??= own.findLast(({ zones }) => zones[0].intersect(zone));
     if (!cluster && own.length >= this.level.clusters)
       cluster = own.findLast(({ zones }) => zones[0].mayMeet(zone)) ?? own.at(-1)!;
     if (!cluster)
@@ -137,8 +143,8 @@ export function* searchHulls<Place>(
   graph: HullGraph<Place>,
   levels = HULL_LEVELS,
 ): Generator<void, Located<Place>[] | undefined> {
-  for (let depth = 0; depth < levels; depth++) {
-    const search = new HullSearch(graph, levelAt(depth));
+  for (const level of levels) {
+    const search = new HullSearch(graph, level);
     if (yield* search.run()) return search.clusters.map(({ place, zones }) => ({ place, zone: zones[0] }));
   }
   return undefined;

@@ -4,6 +4,7 @@ import type { Parameters, Problem } from '../../language/model/problem.js';
 import type { Site } from '../../language/model/source.js';
 import {
   allHold,
+  anyFault,
   mapTerms,
   type Component,
   type Condition,
@@ -105,6 +106,21 @@ export class Model {
     return new Model(this.parameters, this.system, this.site, [...this.given, condition], this.outerFaults, this.start);
   }
 
+  withFlows(removed: readonly Flow[], added: readonly Flow[]): Model {
+    const components = this.components.map((component, at) => ({
+      ...component,
+      flows: [...component.flows.filter((flow) => !removed.includes(flow)), ...(at === 0 ? added : [])],
+    }));
+    return new Model(
+      this.parameters,
+      { ...this.system, components },
+      this.site,
+      this.given,
+      this.outerFaults,
+      this.start,
+    );
+  }
+
   withParameters(parameters: Parameters): Model {
     return new Model(parameters, this.system, this.site, this.given, this.outerFaults, this.start);
   }
@@ -133,6 +149,16 @@ export class Model {
 
   get steps(): Step[] {
     return (this.cachedSteps ??= jointSteps(this.components, this.open));
+  }
+
+  /** Every formula of the model, apart from the assumptions and what the flow items demand. */
+  get conditions(): Term[] {
+    const transitions = this.components.flatMap((component) => component.transitions);
+    return [
+      ...[this.start, this.constraints, this.whiles, this.stop],
+      ...[...this.flows, ...this.faults, ...this.startFaults].map(({ when }) => when),
+      ...transitions.flatMap(({ guard, outcome, faults }) => [guard, outcome, anyFault(faults)]),
+    ];
   }
 
   get hasFaults(): boolean {

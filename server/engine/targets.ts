@@ -1,10 +1,10 @@
 // What a search for an execution aims at, and what finding it means for a claim.
-import type { ClaimOf } from '../../language/model/problem.js';
 import { printTerm } from '../../language/model/printing.js';
+import type { ClaimOf } from '../../language/model/problem.js';
 import { allHold, anyFault } from '../../language/model/system.js';
 import { gt, not, NOW, or, type Term } from '../../language/model/term.js';
 import { evaluate, holdsIn, type Valuation } from '../../language/model/traversal.js';
-import { Execution, Rejection } from './execution/replay.js';
+import { Execution, Rejection, type Course } from './execution/replay.js';
 import { describeEnd } from './execution/trace.js';
 import type { Witness } from './execution/witness.js';
 import type { Model } from './model.js';
@@ -52,12 +52,12 @@ export function confirm({ model, states, faults }: Target, witness: Witness): Ex
     : new Rejection(execution.fault ? 'it meets a fault first' : 'it does not end in the target');
 }
 
-export function whenReached(claim: SafetyClaim, execution: Execution, method: Method): Finding {
+export function whenReached(claim: SafetyClaim, execution: Course, method: Method): Finding {
   const common = { kind: 'executed', method, execution, refutes: claim.kind !== 'reachable' } as const;
   const end = describeEnd(execution);
   switch (claim.kind) {
     case 'invariant': {
-      const conjunct = claim.conjuncts.find(({ holds }) => !holdsIn(holds, execution.last))!;
+      const conjunct = claim.conjuncts.find(({ holds }) => execution.endsIn(not(holds)))!;
       return { ...common, conjunct: quote(conjunct), message: `\`${conjunct.text}\` is false ${end}.` };
     }
     case 'reachable':

@@ -18,7 +18,9 @@ import { computeBounds, synthesize } from './reach/answers.js';
 import { Explorer } from './reach/explorer.js';
 import type { Result } from './results.js';
 import { Transfer, type Library, type Transferred } from './reuse/transfer.js';
+import { hasFeedback } from './search/search.js';
 import { decideImplements } from './simulation/implements.js';
+import { certificateOf } from './smt/certificate.js';
 import { Prover, type ProverOptions } from './smt/prover.js';
 import { targetOf, whenReached, whenUnreachable, type SafetyClaim } from './targets.js';
 import { stillOpen, type Finding } from './verdicts.js';
@@ -33,10 +35,11 @@ export interface Setup extends ProverOptions {
 }
 
 /** A first look with polyhedra is limited by count, so that which method answers does not depend on the machine. */
-const FIRST_NODES = 400;
+const FIRST_NODES = 800;
 const FIRST_LOOK = 3000;
 const SHORT_SEARCH = 1500;
 const LONG_SEARCH = 12_000;
+const SHORT_APPROXIMATION = 4000;
 const INFERENCE = 15_000;
 
 const isSafety = (claim: Claim): claim is SafetyClaim => isOfState(claim) || claim.kind === 'eventually';
@@ -112,11 +115,15 @@ export class Verification {
 
       await this.prove(expectsProof, false);
       if (await this.borrow()) await this.prove(expectsProof, false);
+      if (hasFeedback(this.model) && (await this.approximate(0.05, SHORT_APPROXIMATION / 3)))
+        await this.prove(expectsProof, false);
       await this.search(0.15, SHORT_SEARCH);
       await this.search(0.3, LONG_SEARCH / 3, (claim) => !expectsProof(claim));
       await this.prove(() => true, true);
+      if (await this.approximate(0.15, SHORT_APPROXIMATION)) await this.prove(expectsProof, false);
       for (const claim of this.open()) await this.decideOther(claim);
       if (await this.exploreFurther()) await this.prove(expectsProof, false);
+      await this.approximate(0.6, Infinity);
       await this.search(1, LONG_SEARCH);
     }
     for (const claim of this.open()) await this.answer(claim, Infinity);
@@ -166,6 +173,9 @@ export class Verification {
   }
 
   private findingFrom(claim: SafetyClaim, found: Found | undefined): Finding | undefined {
+    const title = `${claim.name}: the states found by reachability`;
+    if (found?.enclosure)
+      this.setup.onCertificate?.(title, certificateOf(title, found.enclosure.target, found.enclosure.invariant()));
     return (
       found &&
       (found.execution ? whenReached(claim, found.execution, found.method) : whenUnreachable(claim, found.method))
@@ -186,6 +196,17 @@ export class Verification {
     for (const claim of claims)
       await this.attempt(claim, 0.8, Infinity, async (budget) =>
         this.findingFrom(claim, await this.finderFor(claim).byPolyhedra(budget)),
+      );
+    return claims.some((claim) => this.ledger.holds(claim));
+  }
+
+  private async approximate(share: number, most: number): Promise<boolean> {
+    const claims = this.open()
+      .filter(isSafety)
+      .filter((claim) => most === Infinity || expectsProof(claim));
+    for (const claim of claims)
+      await this.attempt(claim, share, most, async (budget) =>
+        this.findingFrom(claim, await this.finderFor(claim).byApproximation(budget)),
       );
     return claims.some((claim) => this.ledger.holds(claim));
   }
@@ -283,13 +304,18 @@ export class Verification {
     const { explorer, prover, model } = this;
     const share = most === Infinity ? 1 : 0.2;
     if (claim.kind === 'bounds')
-      await this.attempt(claim, share, most, (budget) => computeBounds(explorer, model, claim, budget));
+      await this.attempt(claim, share, most, (budget) =>
+        computeBounds(explorer, model, claim, budget, most === Infinity),
+      );
     else if (claim.kind === 'stable')
       this.record(claim, stillOpen('unsupported', 'This version cannot decide `stable` claims.'));
     else if (claim.kind !== 'synthesize') return;
     else if (claim.goal === 'preserving')
       this.record(claim, stillOpen('unsupported', 'This version cannot synthesize with `preserving`.'));
-    else await this.attempt(claim, share, most, (budget) => synthesize(explorer, prover, model, claim, budget));
+    else
+      await this.attempt(claim, share, most, (budget) =>
+        synthesize(explorer, prover, model, claim, budget, most === Infinity),
+      );
   }
 
   private async decideOther(claim: Claim): Promise<void> {

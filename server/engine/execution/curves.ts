@@ -34,7 +34,8 @@ export function univariateOf(term: Term): Univariate {
   );
 }
 
-const liftAll = (formula: Term): Term => {
+/** The same formula without conditional values. */
+export const liftAll = (formula: Term): Term => {
   const lifted = mapLiterals(formula, (literal) =>
     liftConditionals(
       literal,

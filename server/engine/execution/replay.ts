@@ -150,8 +150,21 @@ export function letTimePass(model: Model, first: Valuation, delay: Delay, faultl
   return last;
 }
 
+/** An execution that is known to exist. */
+export interface Course {
+  readonly model: Model;
+  readonly moves: readonly Move[];
+  readonly states: readonly Valuation[];
+  /** For each state, the variables whose values are only close to the true ones. */
+  readonly rounded?: readonly ReadonlySet<string>[];
+  readonly fault?: Fault;
+  readonly last: Valuation;
+  /** Whether the formula is known to hold in the last state. */
+  endsIn(formula: Term): boolean;
+}
+
 /** Only `replay` makes one. */
-export class Execution {
+export class Execution implements Course {
   private constructor(
     readonly model: Model,
     readonly moves: readonly Move[],
@@ -163,6 +176,10 @@ export class Execution {
 
   get last(): Valuation {
     return this.states.at(-1)!;
+  }
+
+  endsIn(formula: Term): boolean {
+    return holdsIn(formula, this.last);
   }
 
   /** It ends at the first fault or goal. With `faultless`, no trajectory may pass through one. */

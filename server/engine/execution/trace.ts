@@ -1,14 +1,14 @@
 // An execution in the user's words.
+import { normalize } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
-import { formatRational } from '../../../language/model/rational.js';
+import { formatRational, parseRational, toDecimal } from '../../../language/model/rational.js';
 import type { Observable } from '../../../language/model/system.js';
 import { defaultValue, isConstant, isTrue, NOW, variable, type Term } from '../../../language/model/term.js';
-import { binding, substitute, substituting, type Valuation } from '../../../language/model/traversal.js';
-import { normalize } from '../../../language/model/polynomial.js';
+import { binding, mentions, substitute, substituting, type Valuation } from '../../../language/model/traversal.js';
 import type { Model } from '../model.js';
 import type { State, Trace, TraceStep } from '../results.js';
 import { ELAPSED } from './curves.js';
-import { curvesOf, type Execution } from './replay.js';
+import { curvesOf, type Course } from './replay.js';
 import type { Delay, Jump } from './witness.js';
 
 function show({ value, none, inf }: Observable, read: (term: Term) => Term): string {
@@ -55,13 +55,23 @@ function describeSignals(model: Model, delay: Delay, first: Valuation, last: Sta
   return surprising.length > 0 ? (Object.fromEntries(surprising) as State) : undefined;
 }
 
-export function traceOf({ model, moves, states }: Execution): Trace {
-  const at = (values: Valuation): Pick<TraceStep, 'time' | 'state'> => ({
-    time: printTerm(values.get(NOW.name)!),
-    state: stateOf(model.observables, values),
-  });
+const roughly = (value: string): string => (/^-?\d/.test(value) ? `≈${toDecimal(parseRational(value)).text}` : value);
+
+function timeAt({ states, rounded }: Course, index: number): string {
+  const time = printTerm(states[index].get(NOW.name)!);
+  return rounded?.[index].has(NOW.name) ? roughly(time) : time;
+}
+
+export function traceOf(execution: Course): Trace {
+  const { model, moves, states, rounded } = execution;
+  const at = (index: number): Pick<TraceStep, 'time' | 'state'> => {
+    const state = stateOf(model.observables, states[index]);
+    for (const { name, value } of rounded ? model.observables : [])
+      if (mentions(value, (each) => rounded![index].has(each.name))) state[name] = roughly(state[name]);
+    return { time: timeAt(execution, index), state };
+  };
   const steps = moves.map((move, index): TraceStep => {
-    const end = at(states[index + 1] ?? states[index]);
+    const end = at(Math.min(index + 1, states.length - 1));
     if (move.kind === 'step')
       return {
         kind: 'action',
@@ -70,22 +80,24 @@ export function traceOf({ model, moves, states }: Execution): Trace {
       };
     return {
       kind: 'trajectory',
-      duration: formatRational(move.duration),
+      duration: [index, index + 1].some((each) => rounded?.[each].has(NOW.name))
+        ? roughly(formatRational(move.duration))
+        : formatRational(move.duration),
       during: describeSignals(model, move, states[index], end.state),
       ...end,
     };
   });
   return {
     parameters: stateOf(model.parameters.observables, states[0]),
-    steps: [{ kind: 'start', ...at(states[0]) }, ...steps],
+    steps: [{ kind: 'start', ...at(0) }, ...steps],
   };
 }
 
 /** Where an execution ends, as in `after the action \`go\` at time 3`. */
-export function describeEnd(execution: Execution): string {
+export function describeEnd(execution: Course): string {
   const { moves, model, last } = execution;
   const move = moves.at(-1);
-  const time = printTerm(last.get(NOW.name)!);
+  const time = timeAt(execution, execution.states.length - 1);
   if (!move) return 'in a start state';
   if (move.kind === 'delay') return `at time ${time}, as time passes`;
   const { action } = describeJump(model, { ...move, values: new Map([...last, ...move.values]) });

@@ -60,7 +60,7 @@ export function hullGraphOf(graph: Graph, start: Region, target: Region, kept: R
     delays: ({ place, zone }) =>
       graph.delays.closureOf(place, zone, 'forward').map((later) => ({ place, zone: later })),
     isBad: (states) => meets(states, target),
-    partOf: ({ values }) => flags.map((flag) => values[flag]).join(),
+    partOf: ({ zone: { values } }) => flags.map((flag) => values[flag]).join(),
     thresholds: () =>
       (thresholds ??= thresholdsOf([...compiler.stateAtoms, ...target.flatMap(({ zone }) => zone.atoms)])),
   };

@@ -35,13 +35,14 @@ export interface RaceOptions {
 const TURN = 8;
 
 /** A thread has to start, copy the network and warm up, which a shorter run would not repay. */
-const HELPER_DELAY = 900;
+const HELPER_DELAY = 1500;
 
 /** Each method's part of the time. The hulls answer least often, and mostly where the others never would. */
 const WEIGHTS: Record<MethodName, number> = { backward: 4, forward: 2, hulls: 0.25 };
 
-/** With more sets than this waiting, a method is far from its end, and its part shrinks. */
-const LONG_BACKLOG = 60;
+/** With more sets waiting or larger polyhedra than these, a method is far from its end, and its part shrinks. */
+const LONG_BACKLOG = 70;
+const MANY_RAYS = 60;
 
 /** A method whose polyhedra outgrow this waits, and then starts over with a higher limit. */
 const FIRST_MOST_RAYS = 700;
@@ -55,6 +56,7 @@ class Contestant {
   private steps?: Attempt;
   private allowance = 1;
   private backlog = 0;
+  private rays = 0;
 
   constructor(
     readonly name: MethodName,
@@ -68,6 +70,7 @@ class Contestant {
     const started = now();
     const check = (rays: number): void => {
       budget.check();
+      this.rays = Math.max(this.rays, rays);
       if (rays > FIRST_MOST_RAYS * this.allowance) throw new Outgrown();
     };
     try {
@@ -86,7 +89,10 @@ class Contestant {
       this.allowance *= 3;
       return undefined;
     } finally {
-      this.debt += ((now() - started) / WEIGHTS[this.name]) * Math.max(1, this.backlog / LONG_BACKLOG);
+      this.debt +=
+        ((now() - started) / WEIGHTS[this.name]) *
+        Math.max(1, this.backlog / LONG_BACKLOG) *
+        Math.max(1, this.rays / MANY_RAYS);
     }
   }
 }

@@ -105,7 +105,7 @@ class Refinement {
     const nextSaturated: Bits[] = [];
     const fewestCommon = this.size - this.lines.length - this.equalities.length - 2;
     for (const high of above) {
-      if (rays.length > 200) checkpoint(rays.length + nextRays.length);
+      if (rays.length > 100) checkpoint(rays.length + nextRays.length);
       for (const low of below) {
         if (countCommon(saturated[high], saturated[low]) < fewestCommon) continue;
         const common = intersection(saturated[high], saturated[low]);

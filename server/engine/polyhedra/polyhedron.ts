@@ -42,6 +42,8 @@ const isPoint = (row: Row): boolean => row[0] > 0;
 export class Polyhedron {
   private cachedBox?: number[];
   private cachedLargest?: number;
+  private cachedConstraints?: Constraint[];
+  private cachedClosure?: Polyhedron;
 
   private constructor(
     readonly cone: Cone,
@@ -92,7 +94,11 @@ export class Polyhedron {
   }
 
   /** A description without redundancy. */
-  get constraints(): Constraint[] {
+  get constraints(): readonly Constraint[] {
+    return (this.cachedConstraints ??= this.describe());
+  }
+
+  private describe(): Constraint[] {
     const { constraints, tight, generators } = this.cone;
     const hasPoint = (face: Bits): boolean =>
       generators.oneWay.some((ray, index) => isPoint(ray) && hasBit(face, index));
@@ -110,7 +116,7 @@ export class Polyhedron {
   }
 
   closure(): Polyhedron {
-    return this.isClosed ? this : new Polyhedron(this.cone, []);
+    return this.isClosed ? this : (this.cachedClosure ??= new Polyhedron(this.cone, []));
   }
 
   /** Rows may be shorter than the polyhedron's. */

@@ -15,6 +15,7 @@ import {
   mul,
   num,
   or,
+  sortOf,
   type Constant,
   type Term,
   type Variable,
@@ -38,17 +39,18 @@ export class Space {
   private readonly columns: Map<string, number>;
   private readonly compiled = new Map<string, LinearFormula>();
 
-  /** `linearise` may turn a term into a linear one over these variables. */
+  /** `linearise` may turn a term into a linear one over these variables. With `tightens`, only whole values of whole variables count. */
   constructor(
     readonly variables: readonly Variable[],
     private readonly linearise: (term: Term) => Term = (term) => term,
+    private readonly tightens = false,
   ) {
     this.columns = new Map(variables.map(({ name }, index) => [name, index + 1]));
     this.universe = Polyhedron.universe(variables.length);
   }
 
   extendedBy(variables: readonly Variable[]): Space {
-    return variables.length === 0 ? this : new Space([...this.variables, ...variables], this.linearise);
+    return variables.length === 0 ? this : new Space([...this.variables, ...variables], this.linearise, this.tightens);
   }
 
   /** Whether the formula can be written as linear constraints. */
@@ -128,6 +130,12 @@ export class Space {
     return { row, relation: comparison.op === 'eq' ? '=' : comparison.op === 'lt' ? '>' : '>=' };
   }
 
+  /** Between whole numbers, `a < b` is `a + 1 <= b`. */
+  tightened(comparison: Term): Term {
+    const isWhole = this.tightens && comparison.op === 'lt' && comparison.args.every((arg) => sortOf(arg) === 'int');
+    return isWhole ? le(add(comparison.args[0], num(1)), comparison.args[1]) : comparison;
+  }
+
   private compile(formula: Term): LinearFormula {
     return getOrCreate(this.compiled, keyOf(formula), (): LinearFormula => {
       if (formula.op === 'bool') return { constraints: [], choices: formula.value ? [] : [[]] };
@@ -153,7 +161,7 @@ export class Space {
       if (lifted !== formula) return this.compile(lifted);
       if (!linearOf(differenceOf(formula)) && !linearOf(this.linearise(differenceOf(formula))))
         throw notLinear(formula);
-      return { constraints: [this.constraintOf(formula)], choices: [] };
+      return { constraints: [this.constraintOf(this.tightened(formula))], choices: [] };
     });
   }
 }

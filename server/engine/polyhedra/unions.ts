@@ -1,6 +1,6 @@
 // Finite unions of polyhedra.
 import { complementOf, type Constraint, type Polyhedron } from './polyhedron.js';
-import { negated } from './row.js';
+import { dot, negated, type Row } from './row.js';
 
 /** Disjoint pieces that make up `whole` without `hole`. */
 export function subtract(whole: Polyhedron, hole: Polyhedron): Polyhedron[] {
@@ -38,8 +38,31 @@ function weakenings({ row, relation }: Constraint): Constraint[] {
     : [{ row, relation }];
 }
 
+/** A constraint's rough values at the generators of two sets. They are missing for a set that has a line across it. */
+export type Heights = (number[] | undefined)[];
+
+export function heightsOf({ cone: { generators } }: Polyhedron, row: Row): number[] | undefined {
+  return generators.twoWay.some((line) => dot(row, line) !== 0)
+    ? undefined
+    : generators.oneWay.map((ray) => Number(dot(row, ray)));
+}
+
+/** A cheap sign that a union is not convex: a segment between the two sets breaks a constraint of each at one point. */
+export function leaveGap(ofFirst: readonly Heights[], ofSecond: readonly Heights[]): boolean {
+  const leastSlack = (own?: number[], other?: number[]): number =>
+    own && other
+      ? other.reduce((least, depth, at) => (depth < 0 ? Math.min(least, own[at] / -depth) : least), Infinity)
+      : Infinity;
+  return ofFirst.some((a) => ofSecond.some((b) => leastSlack(a[0], b[0]) * leastSlack(b[1], a[1]) < 1 - 1e-9));
+}
+
 /** The union, if it is convex and each of its constraints comes from one of the parts. */
 export function convexUnion(parts: readonly Polyhedron[]): Polyhedron | undefined {
+  const heights = ({ cone: { constraints } }: Polyhedron): Heights[] =>
+    [...constraints.oneWay, ...constraints.twoWay, ...constraints.twoWay.map(negated)].map((row) =>
+      parts.map((part) => heightsOf(part, row)),
+    );
+  if (parts.length === 2 && leaveGap(heights(parts[0]), heights(parts[1]))) return undefined;
   const shared = parts
     .flatMap((part) => part.constraints.flatMap(weakenings))
     .filter((constraint) => parts.every((part) => part.satisfies(constraint)));

@@ -3,7 +3,7 @@
 import { closureOf, inequalitiesOf, oppositesOf, withRow, type Atom } from './atom.js';
 import { Polyhedron } from './polyhedron.js';
 import { combine, dot, unitRow, withZeroAt, type Scalar } from './row.js';
-import { convexUnion } from './unions.js';
+import { convexUnion, heightsOf, leaveGap, type Heights } from './unions.js';
 import { Side, Zone } from './zone.js';
 
 /** The zones' shapes over the variables in which any two differ, and the way back. */
@@ -45,28 +45,6 @@ export function convexHullOf(zones: readonly Zone[]): Zone {
   return hull.constrain(strict.filter((atom) => zones.every((zone) => zone.satisfies(atom))))!;
 }
 
-/** The atom's value at each generator of the zone, roughly. Nothing, if it is unbounded in both directions. */
-function heightsOf(zone: Zone, atom: Atom): number[] | undefined {
-  if (!atom.variables.every((variable) => zone.binds(variable))) return undefined;
-  const row = zone.rowFor(atom);
-  const { twoWay: lines, oneWay: rays } = zone.shape.cone.generators;
-  return lines.some((line) => dot(row, line) !== 0) ? undefined : rays.map((ray) => Number(dot(row, ray)));
-}
-
-/** A cheap refusal: some segment from `a` to `b` breaks a constraint of `a` while it still breaks one of `b`. */
-function leaveGap(a: Zone, b: Zone, ofA: readonly Atom[], ofB: readonly Atom[]): boolean {
-  const heights = (atom: Atom): (number[] | undefined)[] => [heightsOf(a, atom), heightsOf(b, atom)];
-  const leastSlack = (own?: number[], other?: number[]): number =>
-    own && other
-      ? other.reduce((least, depth, at) => (depth < 0 ? Math.min(least, own[at] / -depth) : least), Infinity)
-      : Infinity;
-  const others = ofB.map(heights);
-  return ofA.some((atom) => {
-    const [onA, onB] = heights(atom);
-    return others.some(([otherOnA, otherOnB]) => leastSlack(onA, otherOnA) * leastSlack(otherOnB, onB) < 1 - 1e-9);
-  });
-}
-
 /**
  * The union of two zones, if it is convex. It is then bounded by the constraints that both meet (Bemporad, Fukuda and
  * Torrisi), and no point of that envelope breaks a constraint of each.
@@ -87,7 +65,11 @@ export function unionIfConvex(a: Zone, b: Zone): Zone | undefined {
         shared.push(closureOf(atom));
     }
   }
-  if (leaveGap(a, b, broken[0], broken[1])) return undefined;
+  const heights = (atom: Atom): Heights =>
+    [a, b].map((zone) =>
+      atom.variables.every((variable) => zone.binds(variable)) ? heightsOf(zone.shape, zone.rowFor(atom)) : undefined,
+    );
+  if (leaveGap(broken[0].map(heights), broken[1].map(heights))) return undefined;
   const envelope = Zone.universe(a.values.length).cutBy(shared)!;
   const isExact = broken[0].every((atom) => {
     const beyond = envelope.constrain(oppositesOf(atom));

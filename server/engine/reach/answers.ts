@@ -3,16 +3,20 @@ import { joinIntervals, type Endpoint, type Interval } from '../../../language/m
 import type { ClaimOf, ExpectedEnd } from '../../../language/model/problem.js';
 import { and, iff, not, num, sameTerm, type Term } from '../../../language/model/term.js';
 import { branchesOf } from '../branches.js';
-import { unlessTimedOut, Unsupported, type Budget } from '../budget.js';
+import { Unsupported, type Budget } from '../budget.js';
 import { stateOf, stateText } from '../execution/trace.js';
 import type { Model } from '../model.js';
+import { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { Answer, Bounds } from '../results.js';
 import type { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
-import type { Node } from './exploration.js';
+import type { Sheet } from './exploration.js';
 import { Scan, type Explorer } from './explorer.js';
 import type { Layout } from './layout.js';
 import { boundsOf, ParameterRegion } from './regions.js';
+import { surveyStates, type Surveyor } from './survey.js';
+
+const LINEARISED = 'The flows are not linear, so they were replaced by bounds that allow more.';
 
 function requireExact(layout: Layout): void {
   if (!layout.isExact) throw new Unsupported('the parameters enter the model or the assumptions nonlinearly');
@@ -35,31 +39,39 @@ export async function computeBounds(
   model: Model,
   claim: ClaimOf<'bounds'>,
   budget: Budget,
+  mayLinearise: boolean,
 ): Promise<Finding> {
   const { value, when, expected, name } = claim;
-  const scan = new Scan(explorer.explorationFor({ model, focus: when, reads: [value.value, value.inf] }));
+  const question = { model, focus: when, reads: [value.value, value.inf] };
+  const scan = new Scan(explorer.explorationFor(question));
   const { layout } = scan.exploration;
-  const { space } = layout;
   requireExact(layout);
   let range: Interval | undefined;
   let isInfinite = false;
-  const visit = ({ location, polyhedron }: Node): true | undefined => {
-    isInfinite ||= !!space.findPiece(polyhedron, location.specialise(and(when, value.inf)));
-    for (const branch of branchesOf(location.specialise(value.value))) {
-      for (const piece of space.restrict(
-        polyhedron,
-        and(branch.when, location.specialise(and(when, not(value.inf)))),
-      )) {
-        const own = piece.rangeOf(space.affine(branch.value));
-        range = range ? joinIntervals(range, own) : own;
-      }
-    }
-    return range && !range.min && (!range.max || isInfinite) ? true : undefined;
+  const hasInfinity = ({ location, polyhedron }: Sheet, { space }: Layout): boolean =>
+    !!space.findPiece(polyhedron, location.specialise(and(when, value.inf)));
+  const widened = ({ location, polyhedron }: Sheet, { space }: Layout): Interval | undefined =>
+    branchesOf(location.specialise(value.value))
+      .flatMap((branch) =>
+        space
+          .restrict(polyhedron, and(branch.when, location.specialise(and(when, not(value.inf)))))
+          .map((piece) => piece.rangeOf(space.affine(branch.value))),
+      )
+      .reduce((sum: Interval | undefined, each) => (sum ? joinIntervals(sum, each) : each), range);
+  const textOf = (interval?: Interval): string => (interval ? intervalText(boundsOf(interval)) : '');
+  const surveyor: Surveyor = {
+    visit(sheet, own) {
+      isInfinite ||= hasInfinity(sheet, own);
+      range = widened(sheet, own);
+      return range && !range.min && (!range.max || isInfinite) ? true : undefined;
+    },
+    isNew: (sheet, own) => (!isInfinite && hasInfinity(sheet, own)) || textOf(widened(sheet, own)) !== textOf(range),
   };
-  const isComplete = (await unlessTimedOut(scan.run(budget, Infinity, visit))) !== undefined;
+  const coverage = await surveyStates(scan, question, surveyor, budget, mayLinearise);
+  const isComplete = coverage !== 'too few';
   const isRelaxed = layout.fixedDimensions.some(({ sort }) => sort === 'int');
   if (!isComplete && isRelaxed) return stillOpen('timeout', cutShort(scan));
-  const precision = !isComplete ? 'under' : isRelaxed ? 'over' : 'exact';
+  const precision = !isComplete ? 'under' : isRelaxed || coverage === 'too many' ? 'over' : 'exact';
   const found: Interval | undefined = isInfinite ? { min: range?.min } : range;
   const bounds = found && boundsOf(found);
   const region = !bounds
@@ -74,11 +86,13 @@ export async function computeBounds(
     : 'No reachable state meets the condition.';
   const message = !isComplete
     ? cutShort(scan)
-    : isRelaxed
-      ? 'A whole parameter was let range over the reals.'
-      : matches === false
-        ? mismatch
-        : undefined;
+    : coverage === 'too many'
+      ? LINEARISED
+      : isRelaxed
+        ? 'A whole parameter was let range over the reals.'
+        : matches === false
+          ? mismatch
+          : undefined;
   return { kind: 'answered', method: 'polyhedra', answer, matches, message };
 }
 
@@ -88,24 +102,32 @@ export async function synthesize(
   model: Model,
   claim: ClaimOf<'synthesize'>,
   budget: Budget,
+  mayLinearise: boolean,
 ): Promise<Finding> {
   const { parameters, property, goal, expected } = claim;
   const focus: Term = goal === 'keeping' ? not(property.holds) : property.holds;
-  const exploration = explorer.explorationFor({ model, focus, reads: parameters }, false);
+  const question = { model, focus, reads: parameters };
+  const exploration = explorer.explorationFor(question, false);
   const { layout } = exploration;
   requireExact(layout);
   const reaching = ParameterRegion.empty(layout);
   // States whose parameter values already reach the target can add nothing.
   const scan = new Scan(exploration, ({ location, polyhedron }) => reaching.covers(location.values, polyhedron));
-  const visit = ({ location, polyhedron }: Node): undefined => {
-    for (const piece of layout.space.restrict(polyhedron, location.specialise(focus)))
-      reaching.add(location.values, piece);
+  const hits = ({ location, polyhedron }: Sheet, { space }: Layout): Polyhedron[] =>
+    space.restrict(polyhedron, location.specialise(focus));
+  const surveyor: Surveyor = {
+    visit: (sheet, own) => void hits(sheet, own).forEach((piece) => reaching.add(sheet.location.values, piece)),
+    isNew: (sheet, own) => hits(sheet, own).some((piece) => !reaching.covers(sheet.location.values, piece)),
   };
-  const isComplete = (await unlessTimedOut(scan.run(budget.share(0.9), Infinity, visit))) !== undefined;
+  const coverage = await surveyStates(scan, question, surveyor, budget.share(0.9), mayLinearise);
   const region = goal === 'keeping' ? ParameterRegion.allowed(layout).without(reaching) : reaching;
-  const answer = region.describe(parameters, isComplete ? 'exact' : goal === 'keeping' ? 'over' : 'under');
+  const answer = region.describe(
+    parameters,
+    coverage === 'exact' ? 'exact' : (goal === 'keeping') === (coverage === 'too few') ? 'over' : 'under',
+  );
   const common = { kind: 'answered', method: 'polyhedra', answer } as const;
-  if (!isComplete) return { ...common, matches: expected && false, message: cutShort(scan) };
+  if (coverage !== 'exact')
+    return { ...common, matches: expected && false, message: coverage === 'too few' ? cutShort(scan) : LINEARISED };
   if (!expected) return common;
 
   const difference = await prover.solve([not(iff(region.formula, expected))], budget);

@@ -2,7 +2,6 @@
 import { getOrCreate } from '../../../language/model/collections.js';
 import { anyFault } from '../../../language/model/system.js';
 import { and, isTrue, type Term } from '../../../language/model/term.js';
-import { interruptibly } from '../polyhedra/cone.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import type { Polyhedron } from '../polyhedra/polyhedron.js';
 import { coalesce, isCovered } from '../polyhedra/unions.js';
@@ -11,10 +10,14 @@ import { JumpTable, whereEnabled, type Jump } from './jumps.js';
 import type { Layout, Location } from './layout.js';
 import type { Liveness } from './liveness.js';
 
-/** A convex set of reachable states. */
-export interface Node {
+/** A convex set of states. */
+export interface Sheet {
   location: Location;
   polyhedron: Polyhedron;
+}
+
+/** Its states are reachable. */
+export interface Node extends Sheet {
   /** Each of its states comes from one of the parent's, by the jump, or else by a trajectory that may take no time. */
   parent?: Node;
   jump?: Jump;
@@ -42,7 +45,7 @@ export class Exploration {
   constructor(
     readonly layout: Layout,
     readonly liveness: Liveness,
-    private readonly horizon: Term,
+    readonly horizon: Term,
   ) {
     this.jumps = new JumpTable(layout);
     this.delays = new DelayTable(layout);
@@ -60,34 +63,56 @@ export class Exploration {
 
   /** Expands one node, unless it is `pointless`. If `check` throws, the same node is expanded again next time. */
   advance(check: () => void, pointless?: (node: Node) => boolean): void {
-    interruptibly(check, () => {
-      if (!this.isStarted) return this.start(check);
-      const node = this.nodes[this.expanded];
-      if (!node.isSuperseded && !isTrue(node.location.specialise(this.stateFault)) && !pointless?.(node))
-        this.expand(node, check);
-      this.expanded++;
-    });
+    if (!this.isStarted) return this.start(check);
+    const node = this.nodes[this.expanded];
+    if (!node.isSuperseded && !this.isFaulty(node) && !pointless?.(node)) this.expand(node, check);
+    this.expanded++;
+  }
+
+  *starts(): Generator<Sheet> {
+    const { layout } = this;
+    for (const { values, rest } of enumerate(this.startFormula, layout.discrete))
+      for (const polyhedron of layout.space.piecesOf(rest)) yield { location: layout.locate(values), polyhedron };
+  }
+
+  /** By one step. */
+  *successorsOf(from: Sheet): Generator<Sheet & { jump: Jump }> {
+    const { layout } = this;
+    for (const jump of this.isFaulty(from) ? [] : this.jumps.from(from.location).jumps) {
+      for (const enabled of whereEnabled(jump, from.polyhedron)) {
+        const location = layout.locate(from.location.values, jump.changes);
+        for (const polyhedron of layout.space.restrict(
+          jump.apply(enabled),
+          location.specialise(layout.model.constraints),
+        ))
+          yield { location, polyhedron, jump };
+      }
+    }
+  }
+
+  /** Without the dead variables. Nothing, if all of it lies beyond the horizon. */
+  essenceOf({ location, polyhedron: states }: Sheet): Sheet | undefined {
+    const polyhedron = states.forget(this.placeOf(location).dead);
+    return this.isWithinHorizon(location, polyhedron) ? { location, polyhedron } : undefined;
+  }
+
+  private isFaulty({ location }: Sheet): boolean {
+    return isTrue(location.specialise(this.stateFault));
   }
 
   private start(check: () => void): void {
-    const { layout } = this;
-    for (const { values, rest } of enumerate(this.startFormula, layout.discrete)) {
+    for (const sheet of this.starts()) {
       check();
-      for (const piece of layout.space.piecesOf(rest)) this.arrive(layout.locate(values), piece);
+      this.arrive(sheet);
     }
     this.isStarted = true;
   }
 
   private expand(node: Node, check: () => void): void {
-    const { layout } = this;
     if (!node.isTimeClosed) this.letTimePass(node);
-    for (const jump of this.jumps.from(node.location).jumps) {
+    for (const next of this.successorsOf(node)) {
       check();
-      for (const enabled of whereEnabled(jump, node.polyhedron)) {
-        const location = layout.locate(node.location.values, jump.changes);
-        for (const piece of layout.space.restrict(jump.apply(enabled), location.specialise(layout.model.constraints)))
-          this.arrive(location, piece, node, jump);
-      }
+      this.arrive(next, node, next.jump);
     }
   }
 
@@ -98,10 +123,9 @@ export class Exploration {
     }));
   }
 
-  private arrive(location: Location, states: Polyhedron, parent?: Node, jump?: Jump): void {
-    const polyhedron = states.forget(this.placeOf(location).dead);
-    if (!this.isKnown(location, polyhedron) && this.isWithinHorizon(location, polyhedron))
-      this.letTimePass({ location, polyhedron, parent, jump });
+  private arrive(states: Sheet, parent?: Node, jump?: Jump): void {
+    const sheet = this.essenceOf(states);
+    if (sheet && !this.isKnown(sheet.location, sheet.polyhedron)) this.letTimePass({ ...sheet, parent, jump });
   }
 
   /** Adds the node together with its time successors, merged where their union is convex. */

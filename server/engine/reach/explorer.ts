@@ -17,22 +17,34 @@ export interface Question {
   reads?: readonly Term[];
 }
 
+export function newExploration({ model, focus, reads = [] }: Question, relaxesCounters = false): Exploration {
+  const layout = new Layout(model, [focus, ...reads], relaxesCounters);
+  return new Exploration(layout, new Liveness(layout, layout.asked), horizonOf(model, focus));
+}
+
 export class Explorer {
-  private readonly shared = new Map<Model, Map<string, Exploration>>();
+  private readonly shared = new Map<Model, Map<string, Exploration[]>>();
 
   /** A question that leaves nodes unexpanded must not share its exploration. */
   explorationFor({ model, focus, reads = [] }: Question, isShared = true): Exploration {
     const layout = new Layout(model, [focus, ...reads]);
-    const liveness = new Liveness(layout, [focus, ...reads]);
     const horizon = horizonOf(model, focus);
-    const key = [
-      liveness.key,
-      keyOf(horizon),
-      ...[...layout.discrete, ...layout.space.variables].map((each) => keyOf(layout.standIns.restore(each))),
-    ].join();
-    const known = getOrCreate(this.shared, model, () => new Map<string, Exploration>());
-    const create = (): Exploration => new Exploration(layout, liveness, horizon);
-    return isShared || known.get(key)?.isComplete ? getOrCreate(known, key, create) : create();
+    const key = [horizon, ...[...layout.discrete, ...layout.space.variables].map(layout.standIns.restore)]
+      .map(keyOf)
+      .join();
+    const known = getOrCreate(
+      getOrCreate(this.shared, model, () => new Map<string, Exploration[]>()),
+      key,
+      () => [],
+    );
+    const usable = known.filter(({ isComplete }) => isShared || isComplete);
+    const complete = usable.find((each) => each.isComplete && each.liveness.keeps(layout.asked));
+    if (complete) return complete;
+    const liveness = new Liveness(layout, layout.asked);
+    const exploration =
+      usable.find((each) => each.liveness.key === liveness.key) ?? new Exploration(layout, liveness, horizon);
+    if (isShared && !known.includes(exploration)) known.push(exploration);
+    return exploration;
   }
 }
 
@@ -63,7 +75,7 @@ export class Scan {
         this.seen++;
       } else if (exploration.isComplete) return 'complete';
       else if (this.seen >= mostNodes) return 'paused';
-      else exploration.advance(budget.check, this.pointless);
+      else interruptibly(budget.check, () => exploration.advance(budget.check, this.pointless));
     }
   }
 }

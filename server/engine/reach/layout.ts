@@ -1,17 +1,20 @@
 // Which variables are kept in the location, by value, and which are dimensions of the polyhedra.
 import { getOrCreate } from '../../../language/model/collections.js';
 import { finiteValues } from '../../../language/model/elimination.js';
+import { memoized } from '../../../language/model/memo.js';
 import { termsOf, type Transition } from '../../../language/model/system.js';
 import { all, and, conjunctsOf, keyOf, type Constant, type Term, type Variable } from '../../../language/model/term.js';
 import {
   binding,
   mentions,
   namesOf,
+  subtermsOf,
   variablesIn,
   variablesOf,
   type Substitution,
   type Valuation,
 } from '../../../language/model/traversal.js';
+import { leavesOf } from '../branches.js';
 import type { Model } from '../model.js';
 import { independentParts } from '../polyhedra/linear-solver.js';
 import { Space } from '../polyhedra/space.js';
@@ -50,6 +53,34 @@ function listedReals(model: Model, finite: ReadonlySet<string>): Set<string> {
   return listed;
 }
 
+/** The whole numbers that steps add to, and those that are computed from them. */
+function countersOf(model: Model): Set<string> {
+  const updates = model.components
+    .flatMap(({ transitions }) => transitions.flatMap((each) => each.updates))
+    .filter(({ target }) => target.sort === 'int');
+  const counters = new Set<string>();
+  for (let size = -1; size !== counters.size;) {
+    size = counters.size;
+    for (const { target, value } of updates) {
+      const counts = (leaf: Term): boolean =>
+        mentions(leaf, ({ name }) => counters.has(name) || (name === target.name && leaf.op !== 'var')) &&
+        subtermsOf(leaf, ({ op }) => op === 'mod').length === 0;
+      if (leavesOf(value).some(counts)) counters.add(target.name);
+    }
+  }
+  return counters;
+}
+
+const termsIn = memoized((model: Model): Term[] => [
+  ...termsOf([
+    model.components.map((component) => ({ ...component, observables: [], tasks: [] })),
+    model.given,
+    model.faults,
+    model.startFaults,
+  ]),
+  model.system.openTypes,
+]);
+
 export class Layout {
   readonly discrete: Variable[];
   /** The parameters that the model or the question can depend on. */
@@ -64,21 +95,13 @@ export class Layout {
   private readonly discreteNames: ReadonlySet<string>;
   private readonly locations = new Map<string, Location>();
 
-  /** `asked` are the terms of the question. */
+  /** `asked` are the terms of the question. With `relaxesCounters`, whole numbers that count may take any real value. */
   constructor(
     readonly model: Model,
-    asked: readonly Term[],
+    readonly asked: readonly Term[],
+    relaxesCounters = false,
   ) {
-    const terms = [
-      ...termsOf([
-        model.components.map((component) => ({ ...component, observables: [], tasks: [] })),
-        model.given,
-        model.faults,
-        model.startFaults,
-      ]),
-      model.system.openTypes,
-      ...asked,
-    ];
+    const terms = [...termsIn(model), ...asked];
     const read = variablesIn(terms);
     const relevant = independentParts(conjunctsOf(model.assumptions))
       .filter((group) => mentions(all(group), ({ name }) => read.has(name)))
@@ -91,7 +114,11 @@ export class Layout {
       parameter.sort !== 'real' &&
       (finiteValues(parameter, all(relevant))?.length ?? Infinity) <=
         (parameter.sort === 'int' ? MOST_PARAMETER_VALUES : 1e6);
-    const finite = namesOf([...this.parameters.filter(isFew), ...model.state.filter(({ sort }) => sort !== 'real')]);
+    const counters = relaxesCounters ? countersOf(model) : new Set();
+    const finite = namesOf([
+      ...this.parameters.filter(isFew),
+      ...model.state.filter(({ name, sort }) => sort !== 'real' && !counters.has(name)),
+    ]);
     this.discreteNames = new Set([...finite, ...listedReals(model, finite)]);
     this.discrete = [...this.parameters, ...model.state].filter(this.isDiscrete);
 
@@ -101,6 +128,7 @@ export class Layout {
     this.space = new Space(
       [...continuous, ...this.standIns.variables, ...model.state.filter((each) => !this.isDiscrete(each))],
       this.standIns.linearise,
+      relaxesCounters,
     );
     const usable = relevant.filter((conjunct) => mentions(conjunct, this.isDiscrete) || this.space.accepts(conjunct));
     this.assumptions = all(usable);

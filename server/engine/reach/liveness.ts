@@ -91,6 +91,12 @@ export class Liveness {
     );
   }
 
+  /** Whether the terms read nothing that is dead anywhere. */
+  keeps(terms: readonly Term[]): boolean {
+    const read = variablesIn(terms);
+    return this.tables.every(({ dead }) => [...dead.values()].flat().every(({ name }) => !read.has(name)));
+  }
+
   deadIn({ values }: Location): Variable[] {
     return this.tables.flatMap(({ control, dead }) => {
       const place = control && values.get(control.name);

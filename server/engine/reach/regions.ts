@@ -34,13 +34,13 @@ export const boundsOf = ({ min, max }: Interval): Bounds => ({
 });
 
 /** The pieces for one choice of the Boolean and enumerated parameters. */
-interface Sheet {
+interface Slice {
   choice: Term;
   pieces: Polyhedron[];
 }
 
 export class ParameterRegion {
-  private readonly sheets = new Map<string, Sheet>();
+  private readonly slices = new Map<string, Slice>();
 
   /** `space` has a dimension for each numeric parameter. */
   private constructor(
@@ -64,7 +64,7 @@ export class ParameterRegion {
 
   get formula(): Term {
     return any(
-      [...this.sheets.values()].map(({ choice, pieces }) =>
+      [...this.slices.values()].map(({ choice, pieces }) =>
         and(choice, any(pieces.map((piece) => this.space.formulaOf(piece)))),
       ),
     );
@@ -72,20 +72,20 @@ export class ParameterRegion {
 
   /** Adds the parameter values of some states. */
   add(location: Valuation, states: Polyhedron): void {
-    const sheet = this.sheetFor(location);
+    const slice = this.sliceFor(location);
     const piece = this.shadowOf(location, states);
-    if (!isCovered(piece, sheet.pieces)) sheet.pieces = coalesce([...sheet.pieces, piece]);
+    if (!isCovered(piece, slice.pieces)) slice.pieces = coalesce([...slice.pieces, piece]);
   }
 
   covers(location: Valuation, states: Polyhedron): boolean {
-    const { pieces } = this.sheetFor(location);
+    const { pieces } = this.sliceFor(location);
     return pieces.length > 0 && isCovered(this.shadowOf(location, states), pieces);
   }
 
   without(other: ParameterRegion): ParameterRegion {
     const rest = new ParameterRegion(this.layout, this.space);
-    for (const [key, { choice, pieces }] of this.sheets)
-      rest.sheets.set(key, { choice, pieces: widest(subtractAll(pieces, other.sheets.get(key)?.pieces ?? [])) });
+    for (const [key, { choice, pieces }] of this.slices)
+      rest.slices.set(key, { choice, pieces: widest(subtractAll(pieces, other.slices.get(key)?.pieces ?? [])) });
     return rest;
   }
 
@@ -93,12 +93,12 @@ export class ParameterRegion {
   describe(asked: readonly Variable[], precision: Answer['precision']): Answer {
     const { space } = this;
     const leading = [...asked, ...space.variables].map(({ name }) => name);
-    const sheets = [...this.sheets.values()].map(({ choice, pieces }) => ({
+    const slices = [...this.slices.values()].map(({ choice, pieces }) => ({
       choice,
       pieces: coalesce(pieces).flatMap((piece) => this.tightened(piece)),
     }));
-    const pieces = sheets.flatMap((sheet) => sheet.pieces);
-    const cases = sheets.flatMap(({ choice, pieces: own }) =>
+    const pieces = slices.flatMap((slice) => slice.pieces);
+    const cases = slices.flatMap(({ choice, pieces: own }) =>
       own.map((piece) => [...conjunctsOf(choice), ...this.tidyConstraints(piece, leading)]),
     );
     const texts = cases.map(
@@ -159,13 +159,13 @@ export class ParameterRegion {
     return this.space.restrict(piece, all(limits));
   }
 
-  private sheetFor(location: Valuation): Sheet {
+  private sliceFor(location: Valuation): Slice {
     const choice = all(
       this.layout.parameters
         .filter(({ name }) => !this.space.has(name))
         .map((each) => eq(each, location.get(each.name)!)),
     );
-    return getOrCreate(this.sheets, keyOf(choice), () => ({ choice, pieces: [] }));
+    return getOrCreate(this.slices, keyOf(choice), () => ({ choice, pieces: [] }));
   }
 
   /** A listed whole value `k` becomes `[k, k + 1)`, so that neighbouring values merge. */

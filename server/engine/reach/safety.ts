@@ -1,6 +1,6 @@
 // Whether a target is reachable, by polyhedra.
 import { anyFault } from '../../../language/model/system.js';
-import { all, and, eq, isFalse, type Term } from '../../../language/model/term.js';
+import { all, and, any, eq, isFalse, not, type Term } from '../../../language/model/term.js';
 import { binding, defaultsFor, evaluate, type Valuation } from '../../../language/model/traversal.js';
 import { Unsupported, type Budget } from '../budget.js';
 import { Rejection, type Execution } from '../execution/replay.js';
@@ -13,6 +13,7 @@ import { solveRationally } from '../smt/rounding.js';
 import { confirm, type Target } from '../targets.js';
 import { backtrace } from './backtrace.js';
 import type { Node } from './exploration.js';
+import { Exploration, type Sheet } from './exploration.js';
 import { Scan, type Explorer } from './explorer.js';
 import { whereEnabled, type JumpCase } from './jumps.js';
 
@@ -21,6 +22,36 @@ interface Hit {
   space: Space;
   piece: Polyhedron;
   step?: JumpCase;
+}
+
+/** The closed set of states behind a proof, and the model and the target that it is about. */
+export interface Enclosure {
+  target: Target;
+  invariant: () => Term;
+}
+
+/** The states of the sheets, and all those beyond the horizon. */
+export function invariantOf({ layout, horizon }: Exploration, sheets: readonly Sheet[]): Term {
+  const parts = sheets.map(({ location, polyhedron }) =>
+    and(
+      ...layout.discrete.map((each) => eq(each, location.values.get(each.name)!)),
+      layout.space.formulaOf(polyhedron),
+    ),
+  );
+  return layout.standIns.restore(any([...parts, not(horizon)]));
+}
+
+export function hitsIn({ layout, jumps }: Exploration, target: Target, { location, polyhedron }: Sheet): Hit[] {
+  const { space } = layout;
+  const states = location.specialise(target.states);
+  const pieces = layout.isExact
+    ? [space.findPiece(polyhedron, states) ?? []].flat()
+    : space.restrict(polyhedron, states);
+  const steps = target.faults && pieces.length === 0 ? jumps.from(location).faults : [];
+  return [
+    ...pieces.map((piece) => ({ space, piece })),
+    ...steps.flatMap((step) => whereEnabled(step, polyhedron).map((piece) => ({ space: step.space, piece, step }))),
+  ];
 }
 
 export class SafetySearch {
@@ -44,6 +75,19 @@ export class SafetySearch {
     return this.scan.exploration.nodes.length;
   }
 
+  /** Once the search is complete. */
+  get enclosure(): Enclosure {
+    const { exploration } = this.scan;
+    return {
+      target: this.target,
+      invariant: () =>
+        invariantOf(
+          exploration,
+          exploration.nodes.filter(({ isSuperseded }) => !isSuperseded),
+        ),
+    };
+  }
+
   /** Throws `Unsupported` if the model is not linear. */
   async run(budget: Budget, mostNodes: number): Promise<Execution | 'complete' | 'paused'> {
     const { model, faults } = this.target;
@@ -53,23 +97,9 @@ export class SafetySearch {
       if (start) return this.replay({ start, moves: [] });
     }
     return this.scan.run(budget, mostNodes, (node) => {
-      const hits = this.hitsIn(node);
+      const hits = hitsIn(this.scan.exploration, this.target, node);
       return hits.length === 0 ? undefined : this.realise(node, hits, budget);
     });
-  }
-
-  private hitsIn({ location, polyhedron }: Node): Hit[] {
-    const { layout, jumps } = this.scan.exploration;
-    const { space } = layout;
-    const states = location.specialise(this.target.states);
-    const pieces = layout.isExact
-      ? [space.findPiece(polyhedron, states) ?? []].flat()
-      : space.restrict(polyhedron, states);
-    const steps = this.target.faults && pieces.length === 0 ? jumps.from(location).faults : [];
-    return [
-      ...pieces.map((piece) => ({ space, piece })),
-      ...steps.flatMap((step) => whereEnabled(step, polyhedron).map((piece) => ({ space: step.space, piece, step }))),
-    ];
   }
 
   private async solve(formulas: Term[], budget: Budget): Promise<Valuation | undefined> {

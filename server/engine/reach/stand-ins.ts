@@ -31,7 +31,7 @@ export class StandIns {
     const isProduct = (term: Term): boolean =>
       (term.op === 'inv' || (term.op === 'mul' && term.args.filter(({ op }) => op !== 'num').length > 1)) &&
       mentions(term, isParameter);
-    for (const term of terms.filter((each) => subtermsOf(each, isProduct).length > 0)) {
+    for (const term of terms.filter((each) => mentions(each, isParameter) && subtermsOf(each, isProduct).length > 0)) {
       const sums = [...subtermsOf(term, isComparison).map(differenceOf), ...(isNumeric(term) ? [term] : [])];
       for (const { value } of sums.flatMap(branchesOf)) {
         const { primitive } = splitScale(this.split(value).hard);

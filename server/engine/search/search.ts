@@ -1,8 +1,11 @@
 // Looks for a real execution that reaches a target: by random runs, which go deep, and by bounded search, which
 // finds narrow cases and short ones.
+import { isTrue } from '../../../language/model/term.js';
 import type { Valuation } from '../../../language/model/traversal.js';
+import { mentions } from '../../../language/model/traversal.js';
 import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
-import { Execution } from '../execution/replay.js';
+import { EnclosedExecution } from '../enclosure/enclosed-execution.js';
+import { Execution, type Course } from '../execution/replay.js';
 import type { Model } from '../model.js';
 import type { Prover } from '../smt/prover.js';
 import { confirm, type Target } from '../targets.js';
@@ -36,11 +39,19 @@ export async function* randomRuns(
   }
 }
 
+/** Whether a derivative reads a continuous variable, so that values or times may be irrational. */
+export const hasFeedback = (model: Model): boolean =>
+  model.flows.some(
+    ({ kind, holds }) =>
+      kind === 'rate' && mentions(holds, (each) => model.moves(each) && !isTrue(model.mayJump(each))),
+  );
+
 export class Search {
   private readonly dice = new Dice(1);
   private readonly samples: ParameterSamples;
   private readonly bounded: BoundedSearch;
   private runs = 0;
+  private enclosedRuns = 0;
 
   constructor(
     private readonly target: Target,
@@ -60,10 +71,30 @@ export class Search {
   }
 
   /** Goes on where the last call stopped. */
-  async run(budget: Budget): Promise<Execution | undefined> {
+  async run(budget: Budget): Promise<Course | undefined> {
     const found = await unlessTimedOut(this.simulate(budget));
     if (found) return (await this.searchBounded(budget.atMost(1500), found.moves.length)) ?? found;
-    return this.searchBounded(budget);
+    const enclosed = hasFeedback(this.target.model) ? await unlessTimedOut(this.enclose(budget.share(0.6))) : undefined;
+    return enclosed ?? this.searchBounded(budget);
+  }
+
+  private async enclose(budget: Budget): Promise<Course | undefined> {
+    const simulator = new Simulator(this.target.model, this.dice);
+    for (const last = this.enclosedRuns + 60; this.enclosedRuns < last;) {
+      await budget.pause();
+      const count = this.enclosedRuns++;
+      const parameters = await this.samples.get(count >> 1, budget);
+      try {
+        const start = parameters && simulator.start(parameters);
+        const found =
+          start && EnclosedExecution.find(this.target, start, this.dice, count % 3 === 2 ? 1000 : 30, budget.check);
+        if (found) return found;
+      } catch (error) {
+        if (error instanceof Unsupported) return undefined;
+        throw error;
+      }
+    }
+    return undefined;
   }
 
   private async searchBounded(budget: Budget, mostMoves?: number): Promise<Execution | undefined> {

@@ -164,7 +164,10 @@ export interface DelayOption {
 const MOST_CONDITIONS = 8;
 
 /** The ways to decide which flow items are active. Conditions beyond the first few are only tried as true. */
-function* activeSets(model: Model, steady: (term: Term) => Term): Generator<{ holding: Set<string>; assumed: Term }> {
+export function* activeSets(
+  model: Model,
+  steady: (term: Term) => Term,
+): Generator<{ holding: Set<string>; assumed: Term }> {
   const open = uniqueBy(
     model.flows.map(({ when }) => steady(when)).filter(({ op }) => op !== 'bool'),
     keyOf,
