@@ -18,7 +18,9 @@ test('every diagnostic code has its section', () => {
     .filter((path) => path.endsWith('.ts'))
     .map(read)
     .join();
-  const codes = new Set(source.match(/(?<=')(name|type|flow|member|claim|compat|axiom|mmt|vacuous)\/[\w-]+(?=')/g));
+  const codes = new Set(
+    source.match(/(?<=')(name|type|flow|member|claim|compat|axiom|mmt|vacuous|script)\/[\w-]+(?=')/g),
+  );
   const page = read('docs/diagnostics.md');
   expect(codes.size).toBeGreaterThan(40);
   expect([...codes].filter((code) => !page.includes(`\n### ${code}\n`))).toEqual([]);

@@ -1,12 +1,12 @@
 // The `hioa` command.
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { favourShortLivedData } from '../jobs/children.js';
+import { tuneRuntime } from '../jobs/children.js';
 import { WorkerRunner } from '../jobs/runner.js';
 import { check, type CheckOptions } from './check.js';
 import { EXIT } from './exit-status.js';
 
-favourShortLivedData();
+tuneRuntime();
 
 const DEFAULT_TIMEOUT = 60;
 

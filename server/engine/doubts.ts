@@ -2,13 +2,13 @@
 // proof makes it a warning.
 import { groupBy } from '../../language/model/collections.js';
 import { eliminate } from '../../language/model/elimination.js';
+import { printTerm } from '../../language/model/printing.js';
 import type { ClaimOf } from '../../language/model/problem.js';
 import type { Diagnostic } from '../../language/model/source.js';
 import { allHold, type Condition } from '../../language/model/system.js';
 import { any, conjunctsOf, not, NOW, type Term } from '../../language/model/term.js';
-import { printTerm } from '../../language/model/printing.js';
 import { binding, holdsIn, type Valuation } from '../../language/model/traversal.js';
-import { Unsupported, unlessTimedOut, type Budget } from './budget.js';
+import { unlessTimedOut, Unsupported, type Budget } from './budget.js';
 import { stateOf, stateText } from './execution/trace.js';
 import { Finder } from './finder.js';
 import { Model } from './model.js';
@@ -20,6 +20,7 @@ import { Simulator, type Run } from './search/simulator.js';
 import type { Verification } from './verification.js';
 
 const RUNS = 12;
+const FEWEST_RUNS = 3;
 const FEW_NODES = 200;
 
 class Doubts {
@@ -67,9 +68,9 @@ class Doubts {
 
   private async simulate(): Promise<void> {
     const { model, prover } = this.verification;
-    const dice = new Dice(4);
+    const [dice, enough] = [new Dice(4), this.budget.atMost(120)];
     for await (const run of randomRuns(model, new ParameterSamples(prover, dice), dice, this.budget.atMost(400)))
-      if (this.runs.push(run) >= RUNS) return;
+      if (this.runs.push(run) >= RUNS || (this.runs.length >= FEWEST_RUNS && enough.remaining === 0)) return;
   }
 
   private async isUnreachable(states: Term): Promise<boolean> {

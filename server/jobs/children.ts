@@ -14,9 +14,12 @@ export function useBundlesIn(folder: string): void {
 
 export const bundlePath = (name: string): string => join(bundles, `${name}.cjs`);
 
-/** Terms and rows mostly die young, and a larger nursery spares most of the collections. */
-export function favourShortLivedData(): void {
+/** Both settings are measured. They change only the speed. */
+export function tuneRuntime(): void {
+  // Terms and rows mostly die young, and a larger nursery spares most of the collections.
   setFlagsFromString('--semi-space-growth-factor=16');
+  // Most runs are short, and deep inlining takes the compiler longer than it saves.
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=60');
 }
 
 /** Inside VS Code the running program is Electron, which the variable turns into plain Node. */

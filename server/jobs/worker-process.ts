@@ -1,13 +1,13 @@
 // The process that runs the engine, one job at a time. It ends with its parent, and its solvers end with it.
 import { Interrupted } from '../engine/budget.js';
-import { favourShortLivedData } from './children.js';
+import { tuneRuntime } from './children.js';
 import { Executor } from './executor.js';
 import type { FromWorker, JobEnd, ToWorker } from './messages.js';
 import { SolverPool } from './solver-pool.js';
 
 const HEARTBEAT = 1000;
 
-favourShortLivedData();
+tuneRuntime();
 
 const pool = new SolverPool();
 const executor = new Executor(pool);

@@ -1,3 +1,7 @@
+import { join } from 'node:path';
+import { root } from '../../scripts/root.js';
+import { hioa } from '../support/command.js';
+
 export async function timed(work) {
   const started = performance.now();
   await work();
@@ -17,3 +21,12 @@ export function report(what, value, target, unit = 'ms') {
   const ratio = target === undefined ? '' : `  target ${target} ${unit}, ratio ${(value / target).toFixed(2)}`;
   console.log(`${what.padEnd(64)} ${value.toFixed(0).padStart(6)} ${unit}${ratio}`);
 }
+
+/** The median time of `hioa check` as a new process. Its first argument is a path in the project, and all must hold. */
+export const timeToCheck = ([path, ...options], count = 1) =>
+  medianOf(count, () =>
+    timed(async () => {
+      const { status, stdout } = await hioa(['check', join(root, path), ...options]);
+      if (status !== 0) throw new Error(stdout);
+    }),
+  );

@@ -1,10 +1,26 @@
-// `npm run bench`, or `npm run bench -- editor` for one part.
+// `npm run bench` runs every part; `npm run bench -- editor` one; `npm run bench -- FOLDER [PHAVERLITE]` other tools' models.
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { resolve } from 'node:path';
 import { benchEditor } from './editor.js';
+import { benchModels } from './models.js';
 import { benchThesis } from './thesis.js';
+import { benchYard } from './yard.js';
 
-const PARTS = { editor: benchEditor, thesis: benchThesis };
-const asked = process.argv.slice(2);
+const PARTS = { editor: benchEditor, thesis: benchThesis, yard: benchYard };
+const asked = process.argv.slice(2).filter((each) => !each.startsWith('--'));
+const paths = asked.filter((each) => !(each in PARTS)).map((each) => resolve(process.env.INIT_CWD ?? '.', each));
+
+if (paths.length > 2 || !paths.every(existsSync)) {
+  console.error(
+    `Name some of ${Object.keys(PARTS).join(', ')}, or a folder of models and perhaps a PHAVerLite binary.`,
+  );
+  process.exit(2);
+}
+
+// Node reads these certificates at every start, which takes longer than some of the runs. Nothing here needs them.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
 for (const [name, bench] of Object.entries(PARTS)) if (asked.length === 0 || asked.includes(name)) await bench();
+if (paths.length > 0) await benchModels(...paths);

@@ -2,17 +2,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/root.js';
-import { hioa } from '../support/command.js';
+
 import { Client } from '../support/language-client.js';
-import { report, timed } from './measure.js';
+import { report, timed, timeToCheck } from './measure.js';
 
 const folder = join(root, 'samples/deceleration');
 
 export async function benchThesis() {
-  const cold = await timed(async () => {
-    const { status, stdout } = await hioa(['check', folder]);
-    if (status !== 0) throw new Error(stdout);
-  });
+  const cold = await timeToCheck(['samples/deceleration']);
   report('All four deceleration cases, from a cold start', cold, 30_000);
 
   const files = Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]));

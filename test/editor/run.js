@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { root } from '../../scripts/root.js';
 import { findChromium, startWorkbench } from '../../scripts/workbench.js';
 import { folderWith } from '../support/folders.js';
+import { TANK_HY, TANK_PHA } from '../support/foreign-models.js';
 
 const extensionTestsPath = join(root, 'test/editor/suite.cjs');
 
@@ -33,7 +34,11 @@ async function inBrowser(folder) {
 export async function runEditorSuite() {
   const vscodeExecutablePath = await desktopEditor();
   if (!vscodeExecutablePath && !findChromium()) return undefined;
-  const folder = folderWith({});
+  const folder = folderWith({
+    'tank.hy': `${TANK_HY}print omit all locations hide non_parameters in reached & level > limit endhide;`,
+    'tank.pha': TANK_PHA,
+    'tank.cfg': 'r = tank.reachable; r.is_empty;',
+  });
   cpSync(join(root, 'samples/introduction'), folder, { recursive: true });
   if (vscodeExecutablePath) {
     const launchArgs = [folder, '--disable-workspace-trust'];

@@ -93,6 +93,21 @@ const tests = {
     await hasRun('duty', 'runsForever', 'inAnHour', 'halfTheTime');
   },
 
+  async 'a HyTech file shows what it prints, and a PHAVer model runs by a command'() {
+    const file = await open('tank.hy');
+    const [printed] = await file.claims('the output', (all) => all[0]?.verdict);
+    assert.equal(printed.summary, '→ limit < 10');
+    const [definition] = await commands.executeCommand(
+      'vscode.executeDefinitionProvider',
+      file.document.uri,
+      file.at('draining;'),
+    );
+    assert.equal(definition.range.start.line, file.at('draining:').line);
+    await file.replace('level > limit', 'levl > limit');
+    await file.diagnostic('name');
+    assert.match(await commands.executeCommand('hioa.runModel', Uri.file(join(folder(), 'tank.pha'))), /^not empty$/m);
+  },
+
   async 'a clash appears while typing, with its other side'() {
     const file = await open('crossing.hioa');
     await file.replace('input action leave', 'output action leave');

@@ -1,56 +1,31 @@
 // Each operation on polyhedra, compared with Z3 on seeded random input.
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect } from 'vitest';
 import { rational } from '../../language/model/rational.ts';
-import { add, all, and, any, eq, ge, gt, le, lt, mul, not, num, variable } from '../../language/model/term.ts';
-import { binding, holdsIn } from '../../language/model/traversal.ts';
-import { Budget } from '../../server/engine/budget.ts';
+import { add, all, and, any, eq, ge, gt, mul, not, num, variable } from '../../language/model/term.ts';
+import { holdsIn } from '../../language/model/traversal.ts';
 import { Space } from '../../server/engine/polyhedra/space.ts';
 import { coalesce, isCovered, subtract } from '../../server/engine/polyhedra/unions.ts';
-import { solver } from '../support/rules.js';
+import {
+  constraint,
+  entails,
+  expectSame,
+  expectShadow,
+  isSatisfiable,
+  old,
+  property,
+  sum,
+  x,
+  y,
+  z,
+} from '../support/sets.js';
 
-const [x, y, z] = ['x', 'y', 'z'].map((name) => variable(name));
 const space = new Space([x, y, z]);
 
-const coefficient = fc.oneof(
-  { weight: 30, arbitrary: fc.bigInt(-2n, 2n) },
-  { weight: 1, arbitrary: fc.bigInt(-(2n ** 70n), 2n ** 70n) },
-);
-const sum = fc
-  .tuple(coefficient, coefficient, coefficient, fc.bigInt(-3n, 3n))
-  .map(([a, b, c, d]) => add(mul(num(a), x), mul(num(b), y), mul(num(c), z), num(d)));
-const constraint = fc.tuple(fc.constantFrom(le, le, le, lt, lt, eq), sum).map(([relate, left]) => relate(left, num(0)));
 const conjunction = fc.array(constraint, { maxLength: 5 }).map(all);
 const polyhedron = conjunction.map((formula) => space.piecesOf(formula)[0]).filter((each) => each);
 
 const formulaOf = (...pieces) => any(pieces.flatMap((piece) => (piece ? [space.formulaOf(piece)] : [])));
-const old = binding(new Map([x, y, z].map(({ name }) => [name, variable(`${name}0`)])));
-
-async function isSatisfiable(formula) {
-  const { status } = await solver.run([formula], [], 'linear', 0, Budget.of(20_000));
-  expect(status).not.toBe('unknown');
-  return status === 'sat';
-}
-
-const entails = async (a, b) => !(await isSatisfiable(and(a, not(b))));
-
-async function expectSame(a, b) {
-  expect([await entails(a, b), await entails(b, a)]).toEqual([true, true]);
-}
-
-/** `result` is the set of values of x, y and z that `relation` allows for some values of its other variables. */
-async function expectShadow(result, relation, hidden) {
-  expect(await entails(relation, result)).toBe(true);
-  expect((await solver.runExcluding([result], hidden, relation, Budget.of(20_000))).status).toBe('unsat');
-}
-
-const property = (name, arbitraries, check) =>
-  test(name, () =>
-    fc.assert(
-      fc.asyncProperty(...arbitraries, async (...values) => void (await check(...values))),
-      { seed: 1, numRuns: 60 },
-    ),
-  );
 
 describe('as sets', () => {
   property('constraints', [conjunction], (formula) => expectSame(formulaOf(...space.piecesOf(formula)), formula));

@@ -60,7 +60,7 @@ export class Client {
   open(name, text) {
     const document = new Document(this, pathToFileURL(join(this.folder, name)).href, text);
     this.#documents.set(document.uri, document);
-    document.notify('didOpen', {}, { languageId: 'hioa', text });
+    document.notify('didOpen', {}, { languageId: name.endsWith('.hy') ? 'hytech' : 'hioa', text });
     return document;
   }
 

@@ -64,5 +64,6 @@ export function gridOf(landmarks: readonly Rational[], parts: number): Rational[
   const width = high.gt(low) ? high.sub(low) : ONE;
   const inner = Array.from({ length: parts }, (_, at) => low.add(width.mul(rational(at, parts))));
   const outer = parts < 4 ? [] : [width.div(4), width].flatMap((margin) => [low.sub(margin), high.add(margin)]);
-  return ascendingCuts([...cuts, ...inner, ...outer]);
+  // A cell lacks its upper end, so the last landmark needs a narrow one of its own.
+  return ascendingCuts([...cuts, ...inner, ...outer, high.add(width.div(256))]);
 }

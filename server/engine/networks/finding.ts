@@ -2,8 +2,8 @@
 
 import { newValueOf, problemOf, type NetworkProblem } from '../../../language/model/network-problem.js';
 import { locationVariable, type Network, type SafetyQuestion } from '../../../language/model/network.js';
-import { ZERO, type Rational } from '../../../language/model/rational.js';
-import { isFalse, literal, num, type Constant, type Variable } from '../../../language/model/term.js';
+import { ONE, ZERO, type Rational } from '../../../language/model/rational.js';
+import { isFalse, literal, NOW, num, type Constant, type Variable } from '../../../language/model/term.js';
 import { unlessTimedOut, Unsupported } from '../budget.js';
 import { Rejection } from '../execution/replay.js';
 import { describeEnd } from '../execution/trace.js';
@@ -42,6 +42,7 @@ function witnessOf(
     const change = new Map(
       variables.map(({ name }, index) => [name, [ZERO, values[index].sub(run[before].values[index]).div(duration)]]),
     );
+    change.set(NOW.name, [ZERO, ONE]);
     return { kind: 'delay', duration, entry: new Map(), change, exit: new Map() };
   });
   return { start: new Map([...locations, ...valuation(run[0].values, (each) => each)]), moves };

@@ -116,7 +116,7 @@ export class Product {
   /** The cubes within one that give these automata a location; by default all automata. */
   *expand(cube: Cube, automata: readonly number[] = cube.map((_, index) => index)): Generator<Cube> {
     const open = automata.find((index) => cube[index] === ANY);
-    if (open === undefined) return yield cube;
+    if (open === undefined) return void (yield cube);
     for (const location of this.automata[open].locations.keys())
       yield* this.expand(cube.with(open, location), automata);
   }

@@ -29,6 +29,7 @@ export type Helper = (task: HelperTask, signal: AbortSignal) => Promise<HelperAn
 export interface RaceOptions {
   budget: Budget;
   helper?: Helper;
+  helperDelay?: number;
   methods?: readonly MethodName[];
 }
 
@@ -133,7 +134,7 @@ export async function decideSafety(
   graph: Graph,
   start: Region,
   target: Region,
-  { budget, helper, methods = Object.keys(METHODS) as MethodName[] }: RaceOptions,
+  { budget, helper, helperDelay = HELPER_DELAY, methods = Object.keys(METHODS) as MethodName[] }: RaceOptions,
 ): Promise<Safety | undefined> {
   let field = methods.map((name) => new Contestant(name, () => METHODS[name](graph, start, target)));
   const [started, controller] = [now(), new AbortController()];
@@ -146,11 +147,11 @@ export async function decideSafety(
       const end = next?.takeTurn(budget);
       if (end?.answer) return end.answer;
       if (end) field = field.filter((each) => each !== next);
-      if (!helper || aside.isRunning !== undefined || now() - started < HELPER_DELAY || field.length < 2) continue;
+      if (!helper || aside.isRunning !== undefined || now() - started < helperDelay) continue;
 
       // While the backward method waits after outgrowing its limit, the forward one keeps this core and its progress.
-      const [best] = field.toSorted((a, b) => a.debt - b.debt);
-      const stays = field.find(({ name, debt }) => name === 'backward' && debt < best.debt + FIRST_WAIT / 2);
+      const least = Math.min(...field.map(({ debt }) => debt));
+      const stays = field.find(({ name, debt }) => name === 'backward' && debt < least + FIRST_WAIT / 2);
       const leaving = field.filter(({ name }) => (stays ? name !== 'backward' : name === 'hulls'));
       field = field.filter((each) => !leaving.includes(each));
       aside.isRunning = leaving.length > 0;

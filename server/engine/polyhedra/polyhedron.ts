@@ -1,7 +1,8 @@
 // A non-empty convex polyhedron with rational coordinates, not necessarily closed. The empty set is `undefined`.
 // In every row, column 0 is the constant term or a point's divisor, and dimension `d` is column `d`, from 1.
 import type { Endpoint, Interval } from '../../../language/model/interval.js';
-import { rational } from '../../../language/model/rational.js';
+import { simplestIn } from '../../../language/model/interval.js';
+import { numeratorOf, rational, type Rational } from '../../../language/model/rational.js';
 import { bitsWhere, countCommon, hasBit, isSubset, type Bits } from './bits.js';
 import { addConstraints, addGenerators, coneSpannedBy, independent, wholeSpace, type Cone } from './cone.js';
 import { strictRowsFor } from './faces.js';
@@ -363,6 +364,16 @@ export class Polyhedron {
   /** The least closed polyhedron that holds both. */
   closedHull(other: Polyhedron): Polyhedron {
     return new Polyhedron(addGenerators(this.cone, other.cone.generators), []);
+  }
+
+  /** A point that is easy to read. Earlier dimensions get the simpler values. */
+  simplePoint(from = 1): Rational[] {
+    if (from > this.dimension) return [];
+    const unit = bigEntries(unitRow(from + 1, from));
+    const range = this.rangeOf({ row: unit, divisor: 1n });
+    const value = simplestIn(range);
+    const row = rowOf(unit.with(0, -numeratorOf(value)).with(from, value.d));
+    return [value, ...this.constrain([{ row, relation: '=' }])!.simplePoint(from + 1)];
   }
 
   /** The values that an affine function takes. */

@@ -1,9 +1,8 @@
 // Between terms and polyhedra: named dimensions, and formulas as trees of linear constraints.
 import { getOrCreate } from '../../../language/model/collections.js';
-import { simplestIn } from '../../../language/model/interval.js';
 import { differenceOf, linearOf } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
-import { integerScale, numeratorOf, ONE, ZERO } from '../../../language/model/rational.js';
+import { integerScale, numeratorOf, ONE, type Rational } from '../../../language/model/rational.js';
 import {
   add,
   all,
@@ -75,9 +74,12 @@ export class Space {
   affine(term: Term): Affine {
     const linear = linearOf(term) ?? linearOf(this.linearise(term));
     if (!linear || [...linear.coefficients.keys()].some((name) => !this.columns.has(name))) throw notLinear(term);
-    const entries = [linear.constant, ...this.variables.map(({ name }) => linear.coefficients.get(name) ?? ZERO)];
-    const scale = integerScale([ONE, ...entries]);
-    return { row: entries.map((entry) => numeratorOf(entry.mul(scale))), divisor: scale.n };
+    const divisor = integerScale([ONE, linear.constant, ...linear.coefficients.values()]).n;
+    const whole = (entry?: Rational): bigint => (entry ? numeratorOf(entry) * (divisor / entry.d) : 0n);
+    return {
+      row: [linear.constant, ...this.variables.map(({ name }) => linear.coefficients.get(name))].map(whole),
+      divisor,
+    };
   }
 
   /** The pieces of `polyhedron` in which the formula holds. They may overlap. */
@@ -115,14 +117,7 @@ export class Space {
 
   /** A point that is easy to read. Earlier variables get the simpler values. */
   pointIn(polyhedron: Polyhedron): Map<string, Constant> {
-    const values = new Map<string, Constant>();
-    let rest = polyhedron;
-    for (const variable of this.variables) {
-      const value = num(simplestIn(rest.rangeOf(this.affine(variable))));
-      values.set(variable.name, value);
-      rest = rest.constrain([this.constraintOf(eq(variable, value))])!;
-    }
-    return values;
+    return new Map(polyhedron.simplePoint().map((value, at) => [this.variables[at].name, num(value)]));
   }
 
   constraintOf(comparison: Term): Constraint {

@@ -1,4 +1,4 @@
-import { isTrue, or, TRUE, type Term } from '../../../language/model/term.js';
+import { and, FALSE, isTrue, or, TRUE, type Term } from '../../../language/model/term.js';
 import { HULL_LEVELS, NEIGHBOURS_ONLY } from '../hulls.js';
 import { linearisationsOf } from '../linearisation/linearise.js';
 import type { Target } from '../targets.js';
@@ -12,12 +12,13 @@ import { widen } from './widening.js';
 
 const STEPS_BEFORE_WIDENING = 3000;
 
-/** `focus` holds in the states of the target that matter. */
-function* attempt(target: Target, focus: Term, isLinearised: boolean): Generator<void, Enclosure | undefined> {
-  const question = { model: target.model, focus, reads: [target.states] };
-  const exploration = newExploration(question, true);
+/** `misfits` are given for a linearised model. Beyond the horizon they do no harm. */
+function* attempt(sought: Target, misfits?: Term): Generator<void, Enclosure | undefined> {
+  const { model, states, faults } = sought;
+  const exploration = newExploration({ model, focus: faults ? TRUE : states, reads: [states, misfits ?? FALSE] }, true);
+  const target = { ...sought, states: or(states, and(misfits ?? FALSE, exploration.horizon)) };
   const isBad = (sheet: Sheet): boolean => hitsIn(exploration, target, sheet).length > 0;
-  const sheets = yield* isLinearised ? coverLinearised(exploration, isBad) : widen(exploration, isBad);
+  const sheets = yield* misfits ? coverLinearised(exploration, isBad) : widen(exploration, isBad);
   return sheets && { target, invariant: () => invariantOf(exploration, sheets) };
 }
 
@@ -37,12 +38,11 @@ export function* coverLinearised(
 
 /** Yields between steps. The start must have no faults. */
 export function* approximate(target: Target): Generator<void, Enclosure | undefined> {
-  const focus = target.faults ? TRUE : target.states;
   let isLinear = true;
   for (const { model, misfits } of linearisationsOf(target.model, [target.states])) {
     isLinear = false;
-    const found = yield* attempt({ ...target, model, states: or(target.states, misfits) }, focus, true);
+    const found = yield* attempt({ ...target, model }, misfits);
     if (found) return found;
   }
-  return isLinear ? yield* attempt(target, focus, false) : undefined;
+  return isLinear ? yield* attempt(target) : undefined;
 }

@@ -1,5 +1,5 @@
 // From one state of a node back to a start state, picking the simplest numbers at each move.
-import { ZERO } from '../../../language/model/rational.js';
+import { integerScale, numeratorOf, ONE, ZERO } from '../../../language/model/rational.js';
 import {
   add,
   all,
@@ -22,6 +22,8 @@ import {
 import { binding, evaluate, type Valuation } from '../../../language/model/traversal.js';
 import type { Delay, Move, Witness } from '../execution/witness.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
+import type { Constraint } from '../polyhedra/polyhedron.js';
+import { bigEntries, rowOf } from '../polyhedra/row.js';
 import { certain, stepOf } from '../steps.js';
 import { canJumpTo, type Cell, type Passage } from './delays.js';
 import type { Exploration, Node } from './exploration.js';
@@ -99,7 +101,8 @@ class Backtrace {
     const parent = node.parent!;
     const holdsAtPoint = (formula: Term): boolean => isTrue(binding(point)(this.fix(formula)));
     if (parent.location === node.location && holdsAtPoint(layout.space.formulaOf(parent.polyhedron))) return { point };
-    const { passages, landings } = delays.terrainOf(parent.location);
+    const { passages, landings, isPlain } = delays.terrainOf(parent.location);
+    if (isPlain && passages[0].drivers.length === 0) return this.undoPlainDelay(parent, passages[0], point);
     for (const holdsSteady of [true, false]) {
       for (const passage of passages.filter((each) => canJumpTo(parent.location.values, each))) {
         for (const landing of landings.filter(
@@ -113,6 +116,30 @@ class Backtrace {
       }
     }
     throw new Error('a reachable state has no predecessor');
+  }
+
+  /** The same as `undoCrossing` where nothing jumps, without the detour through formulas. */
+  private undoPlainDelay(
+    parent: Node,
+    { region, rates }: Passage,
+    point: Valuation,
+  ): { point: Valuation; move: Delay } {
+    const { variables } = this.exploration.layout.space;
+    const end = variables.map(({ name }) => valueOf((point.get(name) ?? this.fixed.get(name)) as Numeral));
+    const scale = integerScale([ONE, ...end]);
+    // With the duration as a first dimension, each constraint on the rates is one on the start and the duration.
+    const slopes = rates.constraints.map(({ row, relation }): Constraint => {
+      const [constant, ...factors] = bigEntries(row);
+      const gain = factors.reduce((sum, factor, at) => sum + factor * numeratorOf(end[at].mul(scale)), 0n);
+      return { row: rowOf([gain, constant * scale.n, ...factors.map((factor) => -factor * scale.n)]), relation };
+    });
+    const starts = parent.polyhedron.intersect(region)!.rearranged([-1, ...variables.map((_, at) => at + 1)], [NaN]);
+    const [duration, ...start] = starts.constrain([{ row: [0, 1], relation: '>' }, ...slopes])!.simplePoint();
+    const change = new Map(variables.map(({ name }, at) => [name, [ZERO, end[at].sub(start[at]).div(duration)]]));
+    return {
+      point: this.pointOf(new Map(variables.map(({ name }, at) => [name, num(start[at])]))),
+      move: { kind: 'delay', duration, entry: new Map(), change, exit: new Map() },
+    };
   }
 
   /** The trajectory is a straight line from its `entry` to its `limit`, whose middle is inside the passage. */
