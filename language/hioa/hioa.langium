@@ -51,7 +51,8 @@ Automaton:
     'automaton' name=Name ('(' binders=Binders? ')')? '{' (members+=Member | ';')* '}';
 
 Member:
-    Action | VariableDeclaration | Initially | Flow | While | StopWhen | Constraint | Task | Mode | Edge | ForMembers;
+    Action | VariableDeclaration | Initially | Flow | While | StopWhen | Constraint | Task | Mode | Edge | ForMembers
+    | PortDeclaration;
 
 VariableDeclaration:
     direction=('input' | 'output' | 'internal') names+=DeclaredName (',' names+=DeclaredName)* ':' type=Type
@@ -82,6 +83,10 @@ Constraint:
 Task:
     'task' name=Name ('[' indices+=Expression (',' indices+=Expression)* ']')? '='
     '{' actions+=ActionReference (',' actions+=ActionReference)* '}' 'within' bounds=Interval;
+
+PortDeclaration:
+    'port' name=Name ('[' indices+=Expression (',' indices+=Expression)* ']')?
+    '=' '{' members+=ActionReference (',' members+=ActionReference)* '}';
 
 ActionReference:
     name=Name ('(' (arguments+=Expression (',' arguments+=Expression)*)? ')')?;
@@ -130,6 +135,7 @@ SystemOperand infers SystemExpression:
     | {infer Hide} 'hide' '{' names+=Target (',' names+=Target)* '}' 'in' operand=SystemOperand
     | {infer Rename} 'rename' '{' pairs+=Renaming (',' pairs+=Renaming)* '}' 'in' operand=SystemOperand
     | {infer Compose} 'compose' '(' binders=Binders ')' operand=SystemOperand
+    | {infer Sample} 'sample' 'every' period=Sum 'in' operand=SystemOperand
     | {infer GroupedSystem} '(' operand=SystemExpression ')' ('as' alias=Name)?;
 
 Renaming:
@@ -150,7 +156,7 @@ Given:
 
 Claim:
     InvariantClaim | ReachableClaim | EventuallyClaim | NonblockingClaim | ImplementsClaim | BoundsClaim
-    | SynthesizeClaim | StableClaim | WellDefinedClaim;
+    | SynthesizeClaim | StableClaim | WellDefinedClaim | GuaranteeClaim;
 
 InvariantClaim:
     'invariant' name=Name ':' condition=Expression expectation=Expectation?;
@@ -182,6 +188,21 @@ SynthesizeClaim:
 
 StableClaim:
     'stable' name=Name ':' values+=Expression (',' values+=Expression)* expectation=Expectation?;
+
+GuaranteeClaim:
+    'guarantee' name=Name ('(' binders=Binders ')')? ':' (
+        'combine' parts+=ActionReference (',' parts+=ActionReference)*
+        | protector=SystemExpression (
+            'on' ports+=Target (',' ports+=Target)*
+            | 'replaces' original=ActionReference 'by' relation=Expression choices+=NamedChoice*
+        )
+    )
+    ('keeps' keeps=Expression)? ('from' from=Expression)? ('given' given=Expression)? ('using' helper=Expression)?
+    (
+        isAbstract?='abstractly'
+        ('verySafe' verySafe=Expression 'safe' safe=Expression 'delaySafe' '(' time=Name ')' delaySafe=Expression)?
+    )?
+    expectation=Expectation?;
 
 WellDefinedClaim:
     name='wellDefined' expectation=Expectation?;

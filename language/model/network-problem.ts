@@ -18,14 +18,14 @@ import { differenceOf, polynomialOf } from './polynomial.js';
 import { printTerm } from './printing.js';
 import { WELL_DEFINED, type ClaimOf, type Problem } from './problem.js';
 import type { Site } from './source.js';
-import type { Component, Condition, Flow, Observable, Transition } from './system.js';
+import type { Component, Condition, Flow, Transition } from './system.js';
+import { emptyComponent } from './system.js';
 import {
   all,
   and,
   any,
   conjunctsOf,
   eq,
-  FALSE,
   implies,
   isComparison,
   isFalse,
@@ -53,28 +53,6 @@ export interface NetworkProblem {
 
 /** The choice behind a variable's new value. Partners share it by name. */
 export const newValueOf = ({ name }: Pick<Variable, 'name'>): Variable => variable(`${name}~new`);
-
-const observed = (value: Variable): Observable => ({ name: value.name, value, none: FALSE, inf: FALSE });
-
-const emptyComponent = (name: string, locals: Variable[], site: Site): Component => ({
-  name,
-  locals,
-  site,
-  observables: locals.map(observed),
-  inputs: [],
-  inputTypes: TRUE,
-  start: [],
-  constraints: [],
-  whiles: [],
-  stops: [],
-  flows: [],
-  labels: [],
-  transitions: [],
-  tasks: [],
-  typeFaults: [],
-  faults: [],
-  startFaults: [],
-});
 
 function rateFlows(when: Term, flow: Term, site: Site): Flow[] {
   return conjunctsOf(flow).flatMap((holds): Flow[] => {

@@ -117,3 +117,12 @@ export function printComparison(comparison: Term, leading: readonly string[] = [
   const symbol = comparison.op === 'eq' ? '=' : `${signOf(scale) > 0 ? '<' : '>'}${comparison.op === 'le' ? '=' : ''}`;
   return `${print(add(...left), Level.Sum)} ${symbol} ${print(add(...right), Level.Sum)}`;
 }
+
+/** With each comparison in its tidy form. */
+export function printFormula(formula: Term, leading: readonly string[] = []): string {
+  if (formula.op !== 'and' && formula.op !== 'or') return printComparison(formula, leading);
+  const parts = formula.args.map((arg) =>
+    arg.op === 'and' || arg.op === 'or' ? `(${printFormula(arg, leading)})` : printFormula(arg, leading),
+  );
+  return parts.join(` ${formula.op} `);
+}

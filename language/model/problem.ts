@@ -1,3 +1,4 @@
+import type { Guarantee } from './guarantee.js';
 import type { Site } from './source.js';
 import type { Component, Condition, Fault, Observable, System } from './system.js';
 import type { Term, Variable } from './term.js';
@@ -23,6 +24,7 @@ export type ClaimBody =
   | { kind: 'reachable'; target: Condition }
   | { kind: 'eventually'; target: Condition; deadline: Term }
   | { kind: 'nonblocking' }
+  | { kind: 'guarantee'; guarantees: Guarantee[] }
   | { kind: 'implements'; spec: System; relation: Condition[]; choices: NamedChoice[] }
   | { kind: 'bounds'; value: Observable; when: Term; expected?: { min: ExpectedEnd; max: ExpectedEnd } }
   | {

@@ -1,6 +1,6 @@
 // Automata as the engine sees them. Modes, tasks, families, `none` and `inf` have all become plain variables.
 import type { Site } from './source.js';
-import { all, any, not, TRUE, type Term, type Variable } from './term.js';
+import { all, any, FALSE, not, TRUE, type Term, type Variable } from './term.js';
 
 /** A formula with the words and the place that it came from. */
 export interface Condition {
@@ -145,3 +145,25 @@ export function termsOf(data: unknown): Term[] {
   mapTerms(data, (term) => (terms.push(term), term));
   return terms;
 }
+
+export const observed = (value: Variable): Observable => ({ name: value.name, value, none: FALSE, inf: FALSE });
+
+export const emptyComponent = (name: string, locals: Variable[], site: Site): Component => ({
+  name,
+  locals,
+  site,
+  observables: locals.map(observed),
+  inputs: [],
+  inputTypes: TRUE,
+  start: [],
+  constraints: [],
+  whiles: [],
+  stops: [],
+  flows: [],
+  labels: [],
+  transitions: [],
+  tasks: [],
+  typeFaults: [],
+  faults: [],
+  startFaults: [],
+});

@@ -18,8 +18,8 @@ import {
   and,
   any,
   eq,
-  FALSE,
   implies,
+  isFalse,
   isTrue,
   not,
   NOW,
@@ -162,8 +162,15 @@ export class Model {
   }
 
   get hasFaults(): boolean {
-    const inSteps = this.components.some(({ transitions }) => transitions.some(({ faults }) => faults.length > 0));
-    return inSteps || [...this.faults, ...this.startFaults].some(({ when }) => when !== FALSE);
+    return this.hasMovingFaults || this.startFaults.some(({ when }) => !isFalse(when));
+  }
+
+  /** Faults in steps, or in any state. */
+  get hasMovingFaults(): boolean {
+    const inSteps = this.components.some(({ transitions }) =>
+      transitions.some(({ faults }) => !isFalse(anyFault(faults))),
+    );
+    return inSteps || this.faults.some(({ when }) => !isFalse(when));
   }
 
   readonly isState = ({ name }: Variable): boolean => this.stateNames.has(name);

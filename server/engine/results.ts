@@ -4,9 +4,26 @@ import type { Site } from '../../language/model/source.js';
 export type Verdict = 'proved' | 'violated' | 'unknown' | 'computed';
 
 export type Reason =
-  'not-inductive' | 'timeout' | 'unsupported' | 'undecided' | 'not-well-defined' | 'spec-error' | 'internal-error';
+  | 'not-inductive'
+  | 'timeout'
+  | 'unsupported'
+  | 'undecided'
+  | 'not-well-defined'
+  | 'circular'
+  | 'not-abstract'
+  | 'unproved-part'
+  | 'spec-error'
+  | 'internal-error';
 
-export type Method = 'induction' | 'polyhedra' | 'search' | 'simulation' | 'substitutivity' | 'construction';
+export type Method =
+  | 'induction'
+  | 'polyhedra'
+  | 'search'
+  | 'simulation'
+  | 'substitutivity'
+  | 'construction'
+  | 'composition'
+  | 'abstraction';
 
 /** Values by the names that a claim would use. */
 export type State = Record<string, string>;

@@ -1,5 +1,6 @@
 // The discrete steps of a whole system, each as formulas over the state before it.
 import { groupBy, product, uniqueBy } from '../../language/model/collections.js';
+import { memoized } from '../../language/model/memo.js';
 import type { Site } from '../../language/model/source.js';
 import type { Component, Fault, Transition } from '../../language/model/system.js';
 import {
@@ -98,10 +99,19 @@ export function synchronisations(components: readonly Component[]): Share[][][] 
   );
 }
 
+const soloSteps = memoized<Transition, Step[]>(() => []);
+
+/** A large plant keeps most of its steps in each system that it is part of. */
+const soloStep = (share: Share): Step =>
+  (soloSteps(share.transition)[share.component] ??= stepOf(certain([share]), []));
+
 export function jointSteps(components: readonly Component[], open: readonly Variable[]): Step[] {
   const steps = synchronisations(components).flatMap((partners) => {
     const combinations = partners.reduce((count, options) => count * options.length, 1);
-    if (combinations <= MOST_COMBINATIONS) return product(partners).map((shares) => stepOf(certain(shares), open));
+    if (combinations <= MOST_COMBINATIONS)
+      return product(partners).map((shares) =>
+        shares.length === 1 && open.length === 0 ? soloStep(shares[0]) : stepOf(certain(shares), open),
+      );
     const selectors = partners.map((options) =>
       variable(
         `${components[options[0].component].name}~edge${options.length}`,

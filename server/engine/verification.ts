@@ -14,6 +14,7 @@ import { Invariants, type StateClaim } from './induction/invariants.js';
 import { Ledger } from './ledger.js';
 import { Model } from './model.js';
 import { Nonblocking } from './progress/nonblocking.js';
+import { Protection, type Decider } from './protectors/protection.js';
 import { computeBounds, synthesize } from './reach/answers.js';
 import { Explorer } from './reach/explorer.js';
 import type { Result } from './results.js';
@@ -102,11 +103,19 @@ export class Verification {
     return invariants;
   }
 
-  async run(): Promise<void> {
+  /** A counterexample to the `decisive` claim is looked for first, and makes the others pointless. */
+  async run(decisive?: Claim): Promise<void> {
     if (!this.model.hasFaults) this.record(this.wellDefined, { kind: 'holds', method: 'construction' });
+    await this.decideGuarantees();
     await this.firstLook(this.wanted);
+    if (decisive) await this.search(0.5, LONG_SEARCH, (claim) => claim === decisive);
+    if (decisive && this.ledger.findingOf(decisive)?.kind === 'executed') return;
     for (const claim of this.open()) await this.answer(claim, FIRST_LOOK);
-    if (this.open().some(({ kind }) => kind !== 'bounds' && kind !== 'synthesize' && kind !== 'stable')) {
+    if (
+      this.open().some(
+        ({ kind }) => kind !== 'bounds' && kind !== 'synthesize' && kind !== 'stable' && kind !== 'guarantee',
+      )
+    ) {
       await this.firstLook(
         this.problem.claims.filter(
           (claim) => claim.kind === 'invariant' && expectsProof(claim) && !this.wanted.includes(claim),
@@ -129,6 +138,25 @@ export class Verification {
     for (const claim of this.open()) await this.answer(claim, Infinity);
     for (const claim of this.open().filter(isSafety)) this.addEffort(claim);
     this.ledger.close();
+  }
+
+  private async decideGuarantees(): Promise<void> {
+    const { problem, prover, setup } = this;
+    const claims = this.wanted.filter((claim) => claim.kind === 'guarantee');
+    const decideAll: Decider = async (own, budget) => {
+      const limits = {
+        ...setup,
+        timeout: budget.remaining / own.claims.length,
+        library: { ...setup.library, problems: [] },
+      };
+      const inner = new Verification(own, own, prover, limits, new Set(own.claims.map(({ name }) => name)), () => {});
+      await inner.run(own.claims[1]);
+      return (claim) => inner.ledger.findingOf(claim) ?? stillOpen('timeout', 'Time ran out.');
+    };
+    const protection =
+      claims.length > 0 && new Protection(problem, prover, decideAll, () => Budget.of(setup.timeout, setup.signal));
+    for (const claim of claims)
+      await this.attempt(claim, 1, Infinity, (budget) => (protection as Protection).decide(claim, budget));
   }
 
   private open(): Claim[] {

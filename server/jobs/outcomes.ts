@@ -23,6 +23,8 @@ const METHODS = {
   simulation: 'by simulation',
   substitutivity: 'by substitutivity',
   construction: 'by construction',
+  composition: 'by composition',
+  abstraction: 'by the abstract protector',
 };
 
 /** One line, such as `proved by induction`. */

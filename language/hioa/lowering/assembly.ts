@@ -1,5 +1,6 @@
 // Joins parts into one system, with a final name for every variable and label.
 import { getOrCreate, groupBy, uniqueBy } from '../../model/collections.js';
+import { memoized } from '../../model/memo.js';
 import type { PossibleClash } from '../../model/problem.js';
 import { mapTerms, type Component, type System } from '../../model/system.js';
 import { all, any, isRate, type Term, type Variable } from '../../model/term.js';
@@ -24,6 +25,7 @@ export interface Assembly {
   actions: Joined<ActionDeclaration>[];
   /** For each part: from its local terms to the system's. */
   translations: Map<Part, Substitution>;
+  wirings: Map<Part, Map<string, Wiring>>;
 }
 
 function makeDisplaysUnique(parts: readonly Part[]): void {
@@ -33,22 +35,31 @@ function makeDisplaysUnique(parts: readonly Part[]): void {
 }
 
 /** A variable keeps its bare name unless another variable has it too. */
-function nameVariables(variables: readonly Joined<StateVariable>[]): Map<Joined<StateVariable>, string> {
+function nameVariables(
+  variables: readonly Joined<StateVariable>[],
+  taken: ReadonlySet<string>,
+): Map<Joined<StateVariable>, string> {
   const names = new Map<Joined<StateVariable>, string>();
   for (const [bare, sides] of groupBy(variables, ({ name, item }) => indexedName(name, item.indices))) {
     const groups = groupBy(sides, ({ privacy }) => privacy);
     for (const [privacy, group] of groups) {
       const owner = group.find(({ item }) => item.direction !== 'input') ?? group[0];
-      for (const side of group) names.set(side, groups.size === 1 || !privacy ? bare : `${owner.part.display}.${bare}`);
+      for (const side of group)
+        names.set(side, (groups.size === 1 && !taken.has(bare)) || !privacy ? bare : `${owner.part.display}.${bare}`);
     }
   }
   return names;
 }
 
+const namesTakenBy = memoized(
+  ({ variables }: Assembly) => new Set(variables.map(({ name, item }) => indexedName(name, item.indices))),
+);
+
 function wireActions(
   globals: Globals,
   actions: readonly Joined<ActionDeclaration>[],
   prefix: string,
+  firstPrivate: number,
 ): { wirings: Map<Part, Map<string, Wiring>>; signatures: Signatures; clashes: PossibleClash[] } {
   const wirings = new Map<Part, Map<string, Wiring>>();
   const signatures: Signatures = new Map();
@@ -56,7 +67,7 @@ function wireActions(
   const privateNames = new Map<string, number>();
   for (const group of checkActions(globals.context, actions)) {
     const [{ name, privacy }] = group;
-    if (privacy) privateNames.set(name, (privateNames.get(name) ?? 0) + 1);
+    if (privacy) privateNames.set(name, (privateNames.get(name) ?? firstPrivate) + 1);
     for (const label of labelsOf(
       privacy ? `${prefix}${name}@${privateNames.get(name)}` : name,
       group.map(({ item }) => item),
@@ -82,16 +93,16 @@ function wireActions(
   return { wirings, signatures, clashes };
 }
 
-/** `prefix` keeps the variables of a specification apart from those of its implementation. */
-export function assemble(globals: Globals, parts: readonly Part[], prefix = ''): Assembly {
+/** `prefix` keeps the variables of a specification apart from those of its implementation. The internal names are also kept apart from those of `beside`. */
+export function assemble(globals: Globals, parts: readonly Part[], prefix = '', beside?: Assembly): Assembly {
   makeDisplaysUnique(parts);
   const variables = joined(parts, (part) => part.variables);
   const actions = joined(parts, (part) => part.actions);
   checkVariables(globals.context, variables);
-  const shownNames = nameVariables(variables);
-  const { wirings, signatures, clashes } = wireActions(globals, actions, prefix);
+  const shownNames = nameVariables(variables, beside ? namesTakenBy(beside) : new Set());
+  const { wirings, signatures, clashes } = wireActions(globals, actions, prefix, beside ? 1000 : 0);
   const taskCounts = groupBy(
-    parts.flatMap(({ instance }) => [...instance.tasks.keys()]),
+    [...parts, ...(beside?.translations.keys() ?? [])].flatMap(({ instance }) => [...instance.tasks.keys()]),
     (name) => name,
   );
   const ownVariables = groupBy(variables, ({ part }) => part);
@@ -152,5 +163,5 @@ export function assemble(globals: Globals, parts: readonly Part[], prefix = ''):
         .sort((a, b) => (a.name < b.name ? -1 : 1)),
     },
   };
-  return { system, clashes, signatures, variables, actions, translations };
+  return { system, clashes, signatures, variables, actions, translations, wirings };
 }

@@ -10,6 +10,7 @@ import { CLAIM_KINDS, lowerClaim } from './claims.js';
 import type { Design, Designs } from './designs.js';
 import { assume, declareOnce } from './environment.js';
 import { conditionAt, lenient, lowerFormula } from './expressions.js';
+import { Guarantees } from './guarantees.js';
 import type { Scope } from './scope.js';
 import { applySettings, settingsFor, shapingSettings } from './settings.js';
 import type { Value } from './values.js';
@@ -107,12 +108,15 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
   const named = new Map<string, ast.Claim>();
   const assemblies: Assembly[] = [assembly];
   const clashes: PossibleClash[] = [];
+  const guarantees = new Guarantees(design, assembly);
   const claims = claimNodes.flatMap((claimNode) => {
     const specs: Assembly[] = [];
-    const assembleSpec = (spec: ast.SystemExpression): Assembly =>
-      specs[specs.push(design.assemble(spec, 'spec.')) - 1];
+    const include = (other: Assembly): Assembly => (specs.push(other), other);
     const attempt = context.attempt(
-      () => (declareOnce(context, named, claimNode), lowerClaim({ scope, assembly, assembleSpec, clashes }, claimNode)),
+      () => (
+        declareOnce(context, named, claimNode),
+        lowerClaim({ scope, assembly, design, guarantees, include, clashes }, claimNode)
+      ),
     );
     if (!attempt.failed) assemblies.push(...specs);
     return attempt.failed ? [] : [attempt.result];

@@ -1,36 +1,27 @@
 // One claim of a `verify` block.
-import { groupBy } from '../../model/collections.js';
-import type { Claim, ClaimBody, ExpectedEnd, NamedChoice, PossibleClash } from '../../model/problem.js';
-import { siteKey } from '../../model/source.js';
+import type { Claim, ClaimBody, ExpectedEnd, PossibleClash } from '../../model/problem.js';
 import type { Condition, Fault } from '../../model/system.js';
-import { and, any, implies, isTrue, not, TRUE, type Term, type Variable } from '../../model/term.js';
+import { isTrue, TRUE, type Term, type Variable } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
-import { nameSiteOf, siteOf, textOf } from '../syntax/places.js';
-import { usualSpelling } from '../syntax/spellings.js';
+import { nameSiteOf, textOf } from '../syntax/places.js';
 import type { Assembly } from './assembly.js';
-import { expandBinders } from './binders.js';
-import { namesOfParts } from './claim-scope.js';
-import { checkComparable } from './comparability.js';
-import {
-  conditionAt,
-  isMinusInfinity,
-  lowerChain,
-  lowerFormula,
-  lowerNumber,
-  operandOf,
-  requireStatic,
-  ungrouped,
-} from './expressions.js';
+import { conjunctsOfClaim, premisesIn } from './conjuncts.js';
+import { Design } from './designs.js';
+import { conditionAt, isMinusInfinity, lowerFormula, lowerNumber, operandOf, requireStatic } from './expressions.js';
+import { Guarantees } from './guarantees.js';
 import { selectMembers } from './lookup.js';
 import { asFinite, asOrdered } from './operators.js';
-import { extend, topScope, type FamilyMember, type Scope } from './scope.js';
+import { topScope, type FamilyMember, type Scope } from './scope.js';
+import { lowerSimulation } from './simulations.js';
 import { guarded, observe, plain } from './values.js';
 
 export interface ClaimContext {
   scope: Scope;
   assembly: Assembly;
-  /** Lowers the specification that an `implements` names. */
-  assembleSpec(node: ast.SystemExpression): Assembly;
+  design: Design;
+  guarantees: Guarantees;
+  /** Notes a further system that the claim names, so that its automata are checked too. */
+  include(assembly: Assembly): Assembly;
   /** Gathers what a solver must still rule out. */
   clashes: PossibleClash[];
 }
@@ -45,52 +36,8 @@ export const CLAIM_KINDS = {
   SynthesizeClaim: 'synthesize',
   StableClaim: 'stable',
   WellDefinedClaim: 'wellDefined',
+  GuaranteeClaim: 'guarantee',
 } as const;
-
-/** Splits a formula at `and`, chains, `forall` and the right of `implies`, so that a failure can name its part. */
-function conjunctsIn(scope: Scope, written: ast.Expression, premise: Term, suffix: string): Condition[] {
-  const node = ungrouped(written);
-  const operator = node.$type === 'Logical' ? usualSpelling(node.operators[0]) : undefined;
-  if (node.$type === 'Logical' && operator === 'and')
-    return node.operands.flatMap((operand) => conjunctsIn(scope, operand, premise, suffix));
-  if (node.$type === 'Logical' && operator === 'implies') {
-    const premises = node.operands.slice(0, -1).map((operand) => lowerFormula(scope, operand).term);
-    return conjunctsIn(scope, node.operands.at(-1)!, and(premise, ...premises), suffix);
-  }
-  if (node.$type === 'Quantified' && usualSpelling(node.quantifier) === 'forall') {
-    return expandBinders(scope, node.binders).flatMap(({ scope: inner, where, text }) =>
-      conjunctsIn(inner, node.body, and(premise, where.term), `${suffix}${suffix ? ',' : ' for'} ${text}`),
-    );
-  }
-  if (node.$type === 'Comparison' && node.operators.length > 1) {
-    return lowerChain(scope, node).map(({ term }, at) => {
-      const [left, right] = [node.operands[at], node.operands[at + 1]];
-      const site = { ...siteOf(left), end: siteOf(right).end };
-      return {
-        holds: implies(premise, term),
-        text: `${textOf(left)} ${node.operators[at]} ${textOf(right)}${suffix}`,
-        site,
-      };
-    });
-  }
-  return [{ holds: implies(premise, lowerFormula(scope, node).term), text: textOf(node) + suffix, site: siteOf(node) }];
-}
-
-/** The left sides of the outermost implications. Under `forall`, a premise counts as met if it is for any values. */
-function premisesIn(scope: Scope, written: ast.Expression): Condition[] {
-  const node = ungrouped(written);
-  if (node.$type === 'Quantified' && usualSpelling(node.quantifier) === 'forall') {
-    const instances = expandBinders(scope, node.binders).flatMap((expansion) => premisesIn(expansion.scope, node.body));
-    return [...groupBy(instances, ({ site }) => siteKey(site)).values()].map((same) => ({
-      ...same[0],
-      holds: any(same.map(({ holds }) => holds)),
-    }));
-  }
-  if (node.$type !== 'Logical') return [];
-  const operator = usualSpelling(node.operators[0]);
-  if (operator === 'and') return node.operands.flatMap((operand) => premisesIn(scope, operand));
-  return operator === 'implies' ? [conditionAt(node.operands[0], lowerFormula(scope, node.operands[0]).term)] : [];
-}
 
 export function parametersNamed(scope: Scope, target: ast.Target): FamilyMember[] {
   const { context, names } = scope.globals;
@@ -126,7 +73,7 @@ class ClaimLowering {
     const { scope } = this.block;
     switch (node.$type) {
       case 'InvariantClaim': {
-        const conjuncts = this.conjuncts(scope, node.condition, this.faults);
+        const conjuncts = conjunctsOfClaim(scope, node.condition, this.faults);
         return {
           kind: 'invariant',
           conjuncts,
@@ -152,7 +99,15 @@ class ClaimLowering {
       case 'SynthesizeClaim':
         return this.synthesis(node);
       case 'ImplementsClaim':
-        return this.simulation(node);
+        return lowerSimulation(
+          this.block,
+          () => this.block.include(this.block.design.assemble(node.spec, 'spec.')),
+          node.spec,
+          node.relation,
+          node.choices,
+        );
+      case 'GuaranteeClaim':
+        return { kind: 'guarantee', guarantees: this.block.guarantees.lower(this.block, node) };
     }
   }
 
@@ -163,12 +118,6 @@ class ClaimLowering {
 
   private condition(node: ast.Expression): Condition {
     return conditionAt(node, this.noting(lowerFormula(this.block.scope, node)).term);
-  }
-
-  private conjuncts(scope: Scope, node: ast.Expression, faults: Fault[]): Condition[] {
-    const { result, failed } = scope.globals.context.attempt(() => lowerFormula(scope, node));
-    faults.push(...result.faults);
-    return failed ? [] : conjunctsIn(scope, node, TRUE, '').filter(({ holds }) => !isTrue(holds));
   }
 
   private fixedNumber(node: ast.Expression, what: string): Term {
@@ -208,28 +157,6 @@ class ClaimLowering {
     if (expected && node.goal !== 'preserving')
       requireStatic(scope, { value: plain(expected), node: node.expected! }, 'An expected region');
     return { kind: 'synthesize', parameters, goal: node.goal, property, expected };
-  }
-
-  /** The relation's faults involve the specification's state, so they make the relation false instead. */
-  private simulation(node: ast.ImplementsClaim): ClaimBody {
-    const { context } = this.block.scope.globals;
-    const { result: spec, failed } = context.attempt(() => this.block.assembleSpec(node.spec));
-    if (!failed) this.block.clashes.push(...checkComparable(context, node, this.block.assembly, spec));
-    const names = namesOfParts(spec, [...spec.translations.keys()]);
-    const scope = extend(this.block.scope, { owner: new Map([['spec', [{ arguments: [], names }]]]) });
-    const faults: Fault[] = [];
-    const conjuncts = spec.translations.size > 0 ? this.conjuncts(scope, node.relation, faults) : [];
-    const relation = [
-      ...conjuncts,
-      ...faults.map(({ when, message, site }) => ({ holds: not(when), text: `no fault: ${message}`, site })),
-    ];
-    const actions = this.block.assembly.actions.map(({ name }) => name);
-    const choices = node.choices.map((choice): NamedChoice => {
-      if (choice.action !== undefined && !actions.includes(choice.action))
-        context.unknownName(nameSiteOf(choice, 'action'), choice.action, 'action', actions);
-      return { action: choice.action, holds: lowerFormula(scope, choice.condition).term };
-    });
-    return { kind: 'implements', spec: spec.system, relation, choices };
   }
 }
 

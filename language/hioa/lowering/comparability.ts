@@ -3,13 +3,14 @@ import { groupBy } from '../../model/collections.js';
 import type { PossibleClash } from '../../model/problem.js';
 import type { Remark } from '../../model/source.js';
 import { FALSE, iff, isFalse, isTrue, not, or, sameTerm, type Term } from '../../model/term.js';
-import type * as ast from '../generated/ast.js';
 import { nameSiteOf, siteOf } from '../syntax/places.js';
 import { signaturesAgree } from './actions.js';
 import type { Assembly } from './assembly.js';
 import { sameType } from './cells.js';
 import type { Context } from './context.js';
 import { indexedName } from './values.js';
+
+import type { AstNode } from 'langium';
 
 function variablesOf({ variables }: Assembly): Map<string, Assembly['variables']> {
   return groupBy(
@@ -28,7 +29,7 @@ function actionsOf({ actions }: Assembly): Map<string, Assembly['actions']> {
 /** Returns the differences that depend on values. */
 export function checkComparable(
   context: Context,
-  node: ast.ImplementsClaim,
+  node: AstNode,
   implementation: Assembly,
   spec: Assembly,
 ): PossibleClash[] {
@@ -77,7 +78,7 @@ export function checkComparable(
     const [ours, theirs] = both.map(({ signatures }) => signatures.get(label) ?? { all: FALSE, outputs: FALSE });
     const differs = (a: Term, b: Term): Term => (sameTerm(a, b) ? FALSE : not(iff(a, b)));
     const when = or(differs(ours.all, theirs.all), differs(ours.outputs, theirs.outputs));
-    const difference = { site: nameSiteOf(node), message: `they do not have the same instances of \`${label}\`` };
+    const difference = { site: siteOf(node), message: `they do not have the same instances of \`${label}\`` };
     const message = `A simulation needs the same inputs and outputs on both sides, but ${difference.message}.`;
     if (isTrue(when)) differences.push(difference);
     else if (!isFalse(when))
@@ -86,8 +87,8 @@ export function checkComparable(
         arguments: [],
         code: 'compat/comparable',
         message,
-        site: siteOf(node.spec),
-        other: { site: siteOf(node.spec), message: 'The specification.' },
+        site: siteOf(node),
+        other: { site: siteOf(node), message: 'The specification.' },
       });
   }
   if (differences.length === 0) return clashes;
@@ -100,7 +101,7 @@ export function checkComparable(
     message: `${message[0].toUpperCase()}${message.slice(1)}.`,
   }));
   context.error(
-    node.spec,
+    node,
     'compat/comparable',
     `A simulation needs the same inputs and outputs on both sides, but ${listed}.`,
     { related },

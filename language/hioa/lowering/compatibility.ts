@@ -49,7 +49,7 @@ function checkPrivacy(context: Context, sides: readonly Side[], noun: 'action' |
       const [owner, other] = sees(a, b) ? [b, a] : [a, b];
       const message = `The ${noun} \`${shown}\` is internal to \`${owner.part.display}\`, but \`${other.part.display}\` has it as an input or output. An internal name cannot be shared: make it an output, or rename one of them.`;
       report(context, a, b, `compat/internal-${noun}`, message);
-    } else if (a.part.instance.node !== b.part.instance.node && a.name !== 'mode') {
+    } else if (a.part.instance.node !== b.part.instance.node && a.name !== 'mode' && !a.privacy?.isBuiltIn) {
       const message = `\`${a.part.display}\` and \`${b.part.display}\` both have an internal ${noun} \`${shown}\`. Each keeps its own.`;
       report(context, a, b, `compat/internal-${noun}`, message, 'warn');
     }

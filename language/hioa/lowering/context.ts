@@ -15,6 +15,8 @@ export interface Definition {
     | 'action'
     | 'task'
     | 'mode'
+    | 'port'
+    | 'claim'
     | 'binder';
   name: string;
   node: AstNode;
@@ -29,7 +31,7 @@ export class ExpansionLimit extends Error {
   }
 }
 
-const MOST_STEPS = 3_000_000;
+const MOST_STEPS = 6_000_000;
 
 export class Context {
   readonly diagnostics: Diagnostic[] = [];

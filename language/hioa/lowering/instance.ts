@@ -27,6 +27,7 @@ export interface Instance {
   actions: Map<string, ActionDeclaration[]>;
   tasks: Map<string, Family<TaskDeclaration>>;
   edges: Placed<ast.Edge>[];
+  ports: Placed<ast.PortDeclaration>[];
   /** Everything but the transitions, which depend on the labels that the partners agree on. */
   continuous: Component;
 }
@@ -184,7 +185,17 @@ export function instantiate(outer: Scope, node: ast.Automaton, values: Value[], 
   };
   lowerStart(scope, members, variables, continuous);
   lowerTrajectories(scope, members, variables, continuous);
-  return { node, arguments: values, name, variables, actions, tasks, edges: members.Edge, continuous };
+  return {
+    node,
+    arguments: values,
+    name,
+    variables,
+    actions,
+    tasks,
+    edges: members.Edge,
+    ports: members.PortDeclaration,
+    continuous,
+  };
 }
 
 /** How one of an instance's actions takes part in a system. */

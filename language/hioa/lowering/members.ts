@@ -18,6 +18,7 @@ const OUTSIDE_MODES: Partial<Record<keyof Members, string>> = {
   Initially: '`initially`',
   Task: 'A task',
   Mode: 'A mode',
+  PortDeclaration: 'A port',
 };
 
 export function flattenMembers(scope: Scope, automaton: ast.Automaton): Members {
@@ -29,6 +30,7 @@ export function flattenMembers(scope: Scope, automaton: ast.Automaton): Members 
     Flow: [],
     Initially: [],
     Mode: [],
+    PortDeclaration: [],
     StopWhen: [],
     Task: [],
     VariableDeclaration: [],

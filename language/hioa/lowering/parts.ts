@@ -10,11 +10,12 @@ import type { Cache } from './context.js';
 import { requireStatic } from './expressions.js';
 import { instantiate, type Instance } from './instance.js';
 import { indexKey, type Scope } from './scope.js';
+import { withSensor } from './sensors.js';
 import { indexedName, valueText, type Value } from './values.js';
 import type { StateVariable } from './variables.js';
 
 /** The parts within which a name is shared. An internal name has its own part alone; an external one has none. */
-export type Privacy = { parts: Set<Part> } | undefined;
+export type Privacy = { parts: Set<Part>; isBuiltIn?: boolean } | undefined;
 
 export interface Port<T> {
   name: string;
@@ -56,6 +57,8 @@ export class Composer {
         return aliased(this.partsOf(scope, node.operand), node.alias);
       case 'Instance':
         return aliased(this.named(scope, node), node.alias);
+      case 'Sample':
+        return withSensor(scope, node, this.partsOf(scope, node.operand));
       case 'Hide':
         return hide(scope, node, this.partsOf(scope, node.operand));
       case 'Rename':

@@ -10,6 +10,7 @@ import { createCell, sizeOf, valuesOfType } from './cells.js';
 import type { Design } from './designs.js';
 import { lowerFormula } from './expressions.js';
 import { partOf, type Part } from './parts.js';
+import { portsOf } from './plant-ports.js';
 import { bind, familyOf, type Scope } from './scope.js';
 import { lowerType } from './types.js';
 import { indexedName, plain, type Value } from './values.js';
@@ -66,7 +67,9 @@ export function tryDeclaration(design: Design, node: ast.Declaration): () => Aud
       node.$type === 'Automaton'
         ? [partOf(composer.instance(scope, node, values, []), nameSiteOf(node))]
         : composer.partsOf(scope, node.value);
-    return { parameters, parts, assembly: assemble(environment, parts) };
+    const assembly = assemble(environment, parts);
+    if (!environment.trial?.sampled) portsOf(assembly);
+    return { parameters, parts, assembly };
   });
   if (isGeneric || environment.trial?.sampled) {
     // Sample values can make two things coincide that real ones keep apart.

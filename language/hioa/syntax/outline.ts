@@ -1,13 +1,13 @@
 // Finds where declarations, members and claims begin from the tokens alone, so that it works on broken text.
 
-import { type Token } from '../../text/grammar-parser.js';
+import type { Token } from '../../text/grammar-parser.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
 const DECLARATIONS = words('import type param const function automaton system verify');
 const ITEMS = words(
   'input output internal initially flow while constraint task initial urgent edge ' +
-    'assume given invariant eventually implements synthesize wellDefined',
+    'assume given invariant eventually implements synthesize wellDefined guarantee port',
 );
 /** Keywords that begin a claim only when a name follows; otherwise they are names themselves. */
 const SOFT_CLAIMS = words('reachable nonblocking bounds stable');

@@ -1,6 +1,8 @@
 // Text to syntax tree. Broken text gives the tree of everything around the errors.
 import type { AstNode } from 'langium';
+import { getOrCreate } from '../../model/collections.js';
 import type { Diagnostic } from '../../model/source.js';
+import { siteKey, type Site } from '../../model/source.js';
 import { GrammarParser, type ParseFailure, type Token } from '../../text/grammar-parser.js';
 import type { Declaration, Setting, SourceFile } from '../generated/ast.js';
 import { HioaGeneratedModule, HioaGeneratedSharedModule } from '../generated/module.js';
@@ -107,6 +109,20 @@ export function parseFile(file: string, text: string, earlier?: ParsedFile): Par
     parsed.declarations.push(...root.declarations);
   }
   return parsed;
+}
+
+const generatedTrees = new Map<string, SourceFile>();
+
+/** One declaration that the language writes by itself. `origin` is the text that asks for it. */
+export function parseGenerated(text: string, origin: Site): Declaration {
+  if (generatedTrees.size > 200) generatedTrees.clear();
+  const root = getOrCreate(
+    generatedTrees,
+    `${siteKey(origin)} ${text}`,
+    () => [...parseFile(origin.file, text).trees.values()][0],
+  );
+  place(root, { file: origin.file, line: 0, offset: 0, documentation: new Map(), origin });
+  return root.declarations[0];
 }
 
 /** Reads `p = value` as given on the command line. `file` names it in messages. */

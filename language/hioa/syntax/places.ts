@@ -12,6 +12,8 @@ export interface Placement {
   offset: number;
   /** Each documentation comment of the file, by the offset of the token after it. */
   documentation: ReadonlyMap<number, string>;
+  /** For text that no user wrote: the place that stands for all of it. */
+  origin?: Site;
 }
 
 const placements = new WeakMap<AstNode, Placement>();
@@ -22,13 +24,16 @@ export const place = (root: AstNode, placement: Placement): void => void placeme
 const placementOf = (node: AstNode): Placement => placements.get(rootOf(node))!;
 
 function siteIn(node: AstNode, { start, end }: { start: Position; end: Position }): Site {
-  const { file, line } = placementOf(node);
+  const { file, line, origin } = placementOf(node);
+  if (origin) return origin;
   return {
     file,
     start: { line: line + start.line, character: start.character },
     end: { line: line + end.line, character: end.character },
   };
 }
+
+export const isGenerated = (node: AstNode): boolean => !!placementOf(node).origin;
 
 export const siteOf = (node: AstNode): Site => siteIn(node, node.$cstNode!.range);
 

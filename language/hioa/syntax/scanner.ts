@@ -1,5 +1,6 @@
 import type { Token } from '../../text/grammar-parser.js';
 import { DEEPEST_NESTING, LARGEST_EXPONENT } from '../../text/source-text.js';
+import { promoteSoftWords, SOFT_WORDS } from './soft-words.js';
 import { SPELLINGS } from './spellings.js';
 
 export interface Scan {
@@ -117,7 +118,8 @@ export function scan(text: string, keywords: ReadonlySet<string>): Scan {
   while (offset < text.length) {
     let found: RegExpExecArray | null;
     if ((found = match(BLANK))) offset += found[0].length;
-    else if ((found = match(NAME))) emit(keywords.has(found[0]) ? found[0] : 'ID', found[0]);
+    else if ((found = match(NAME)))
+      emit(keywords.has(found[0]) && !SOFT_WORDS.has(found[0]) ? found[0] : 'ID', found[0]);
     else if ((found = match(LINE_BREAK))) [line, lineStart] = [line + 1, (offset += found[0].length)];
     else if ((found = match(LINE_COMMENT))) offset += found[0].length;
     else if (text.startsWith('/*', offset)) skipBlockComment();
@@ -126,5 +128,6 @@ export function scan(text: string, keywords: ReadonlySet<string>): Scan {
     else emitOperator(match(OPERATOR)![0]);
   }
   freeLabels(result.tokens);
+  promoteSoftWords(result.tokens);
   return result;
 }

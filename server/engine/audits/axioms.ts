@@ -1,5 +1,6 @@
 // The axioms of hybrid I/O automata that depend on values, for one automaton alone.
 import { groupBy } from '../../../language/model/collections.js';
+import { memoized } from '../../../language/model/memo.js';
 import type { Site } from '../../../language/model/source.js';
 import {
   allHold,
@@ -10,16 +11,17 @@ import {
   type Transition,
 } from '../../../language/model/system.js';
 import {
+  all,
   and,
   any,
   conjunctsOf,
   ge,
   implies,
+  isTrue,
   not,
   NOW,
   num,
   or,
-  sameTerm,
   type Term,
 } from '../../../language/model/term.js';
 import {
@@ -30,6 +32,7 @@ import {
   mentions,
   namesOf,
   variablesIn,
+  variablesOf,
   type Substitution,
 } from '../../../language/model/traversal.js';
 import { stateOf, stateText } from '../execution/trace.js';
@@ -41,7 +44,7 @@ const afterOwn = ({ updates }: Transition): Substitution =>
   binding(new Map(updates.map(({ target, value }) => [target.name, value])));
 
 /** Every well-typed state within the constraints and flow ranges, reachable or not. */
-export function anyState(model: Model): Term[] {
+export const anyState = memoized((model: Model): Term[] => {
   const clocks = [NOW, ...model.components.flatMap(({ tasks }) => tasks.map(({ clock }) => clock))];
   return [
     model.constraints,
@@ -49,6 +52,14 @@ export function anyState(model: Model): Term[] {
     ...model.ranges('later'),
     ...clocks.map((clock) => ge(clock, num(0))),
   ];
+});
+
+/** The conjuncts that a transition may change, as they are afterwards. */
+function changedBy(transition: Transition, formula: Term): Term {
+  const written = namesOf(transition.updates.map(({ target }) => target));
+  return afterOwn(transition)(
+    all(conjunctsOf(formula).filter((part) => mentions(part, ({ name }) => written.has(name)))),
+  );
 }
 
 export class Axioms {
@@ -183,7 +194,7 @@ export class Axioms {
       const last = transitions.at(-1)!;
       if (reported.has(last.name)) continue;
       const leadsOn = (each: Transition): Term =>
-        and(each.guard, or(anyFault(each.faults), and(each.outcome, afterOwn(each)(constraints))));
+        and(each.guard, or(anyFault(each.faults), and(each.outcome, changedBy(each, constraints))));
       const unless = {
         unknowns: [...variablesIn(transitions.flatMap(({ choices }) => choices)).values()],
         formula: any(transitions.map(leadsOn)),
@@ -250,14 +261,15 @@ export class Axioms {
         });
       }
       for (const transition of component.transitions) {
+        if (!transition.updates.some(({ target }) => variablesOf(range).has(target.name))) continue;
         const after = afterOwn(transition);
-        if (sameTerm(after(range), range)) continue;
+        if (isTrue(after(range))) continue;
         const context = [
           ...anyState(model),
           transition.guard,
           transition.outcome,
           noFault(transition.faults),
-          after(model.constraints),
+          changedBy(transition, model.constraints),
         ];
         const found = await this.inspect('T1', transition.site, {
           title: `${describeStep(transition)} stays within \`${text}\``,

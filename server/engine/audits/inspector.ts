@@ -2,10 +2,12 @@
 import { eliminate } from '../../../language/model/elimination.js';
 import type { Diagnostic } from '../../../language/model/source.js';
 import type { Observable } from '../../../language/model/system.js';
-import { FALSE, not, type Term, type Variable } from '../../../language/model/term.js';
+import { all, conjunctsOf, FALSE, not, or, type Term, type Variable } from '../../../language/model/term.js';
 import { variablesIn, type Valuation } from '../../../language/model/traversal.js';
 import type { Budget } from '../budget.js';
 import { stateOf, stateText } from '../execution/trace.js';
+import { conjunctsNear } from '../slicing/nearby.js';
+import { showSliced } from '../slicing/sliced-validity.js';
 import type { Prover } from '../smt/prover.js';
 import { solveRationally } from '../smt/rounding.js';
 
@@ -24,6 +26,7 @@ export type Inspection =
   { status: 'fine' | 'undecided' } | { status: 'found'; values: Valuation; read: ReadonlySet<string> };
 
 const LONGEST_CHECK = 10_000;
+const LARGE_CONTEXT = 25;
 const MOST_SHOWN = 10;
 
 export class Inspector {
@@ -41,6 +44,14 @@ export class Inspector {
       ? eliminate(unless.unknowns, unless.formula)
       : { result: FALSE, remaining: [] };
     const read = new Set(variablesIn([...trouble, unless?.formula ?? FALSE]).keys());
+    if (remaining.length === 0 && context.flatMap(conjunctsOf).length > LARGE_CONTEXT) {
+      const near = conjunctsNear([...trouble, excuse], context, prover.parameters);
+      if (
+        (await showSliced(prover, all(near), or(not(all(trouble)), excuse), title, budget.share(0.5))).status ===
+        'valid'
+      )
+        return { status: 'fine' };
+    }
     const formulas = [...trouble, not(excuse), ...context];
     const quick =
       remaining.length === 0 && !prover.options.onDecided ? prover.solveQuickly(formulas, budget) : undefined;

@@ -107,10 +107,11 @@ export class Induction {
     return support;
   }
 
-  /** Afterwards each goal is proved or has a failure. */
-  async establish(goals: readonly Lemma[], budget: Budget): Promise<void> {
+  /** Afterwards each goal is proved or has a failure. With `needsAll`, the first failure ends the work. */
+  async establish(goals: readonly Lemma[], budget: Budget, needsAll = false): Promise<void> {
     const longest = Math.max(FIRST_LIMIT, budget.remaining / 3);
     for (let milliseconds = FIRST_LIMIT; ;) {
+      if (needsAll && goals.some((goal) => !this.live.has(goal))) return;
       const needed = [...this.supportOf(goals.filter((goal) => this.live.has(goal))).lemmas].filter(
         (lemma) => !this.proved.has(lemma),
       );

@@ -5,6 +5,7 @@ import { printTerm } from '../../../language/model/printing.js';
 import {
   bool,
   conjunctsOf,
+  disjunctsOf,
   eq,
   gt,
   isComparison,
@@ -21,6 +22,7 @@ import {
   binding,
   defaultsFor,
   evaluate,
+  mentions,
   namesOf,
   rewriting,
   substitute,
@@ -30,6 +32,7 @@ import {
   type Valuation,
 } from '../../../language/model/traversal.js';
 import type { Model } from '../model.js';
+import { isLinear } from '../smt/abstraction.js';
 import type { Prover } from '../smt/prover.js';
 import { closureFacts, crossingFacts } from './crossings.js';
 import { clausesOf, derivativeGoals, type InstantGoal } from './derivative-rule.js';
@@ -48,6 +51,8 @@ export interface Question extends Premises {
   /** Names the formula in exports. */
   title: string;
   effort: Effort;
+  /** Further facts about the first point. */
+  start?: readonly Term[];
 }
 
 /** Deeper splits are left to the solver. */
@@ -64,6 +69,26 @@ export class Trajectories {
 
   /** `goal` holds at the first point, and must be among the premises there. */
   preserves(goal: Term, question: Question): Promise<Attempt> {
+    const moving = disjunctsOf(goal).filter((option) => mentions(option, this.model.moves));
+    const rules = [(): Promise<Attempt> => this.preservesWhole(goal, question, [])];
+    if (moving.length > 1 || moving[0]?.op === 'and')
+      rules[isLinear(goal) ? 'push' : 'unshift'](() => this.preservesParts(goal, question, []));
+    return anyOf(rules, (rule) => rule());
+  }
+
+  /** A disjunction is kept if each option is, from a first point at which that option holds. `start` is known there. */
+  private preservesParts(goal: Term, question: Question, start: readonly Term[]): Promise<Attempt> {
+    const moves = (part: Term): boolean => mentions(part, this.model.moves);
+    if (!moves(goal)) return Promise.resolve(TRIVIAL);
+    if (goal.op !== 'and' && goal.op !== 'or') return this.preservesWhole(goal, question, start);
+    const steady = goal.op === 'or' ? goal.args.filter((part) => !moves(part)).map(not) : [];
+    return allOf(goal.args, (part) =>
+      this.preservesParts(part, question, [...start, ...steady, ...(goal.op === 'or' ? [part] : [])]),
+    );
+  }
+
+  private preservesWhole(goal: Term, outer: Question, start: readonly Term[]): Promise<Attempt> {
+    const question = { ...outer, start };
     return allOf(this.motionsFor(goal), (motion) => {
       const own = motion.decide(goal);
       if (motion.isStatic(own)) return Promise.resolve(TRIVIAL);
@@ -91,7 +116,7 @@ export class Trajectories {
   /** That `goal` holds at every last point where `given` does. `start` is known of the first point. */
   holdsAtEnd(goal: Term, given: readonly Term[], question: Question, start: readonly Term[] = []): Promise<Attempt> {
     return allOf(this.motionsFor(or(goal, ...given.map(not))), (motion) =>
-      this.atEnd(motion, given.map(motion.decide), motion.decide(goal), question, 'at each point', start),
+      this.atEnd(motion, given.map(motion.decide), motion.decide(goal), { ...question, start }, 'at each point'),
     );
   }
 
@@ -119,9 +144,8 @@ export class Trajectories {
     motion: Motion,
     given: readonly Term[],
     goal: Term,
-    { title, before, after, effort }: Question,
+    { title, before, after, effort, start = [] }: Question,
     rule: string,
-    start: readonly Term[] = [],
   ): Promise<Attempt> {
     const { integrals, domain } = getOrCreate(this.cases, motion, () => this.caseOf(motion));
     const relevant = namesOf(motion.influencing(goal));
@@ -178,13 +202,13 @@ export class Trajectories {
     motion: Motion,
     given: readonly Term[],
     goal: Term,
-    { title, before, effort }: Question,
+    { title, before, effort, start = [] }: Question,
   ): Promise<Attempt> {
     const hypotheses = [...plainly([this.model.domain('first')]), ...assuming(before)];
     const obligation = {
       title: `${title} at a trajectory's first point`,
       isAttempt: true,
-      facts: [...motion.decided, ...given],
+      facts: [...motion.decided, ...start, ...given],
       hypotheses,
       goal,
     };

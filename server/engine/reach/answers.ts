@@ -8,6 +8,7 @@ import { stateOf, stateText } from '../execution/trace.js';
 import type { Model } from '../model.js';
 import { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { Answer, Bounds } from '../results.js';
+import { withoutUnread } from '../slicing/unread.js';
 import type { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import type { Sheet } from './exploration.js';
@@ -42,7 +43,8 @@ export async function computeBounds(
   mayLinearise: boolean,
 ): Promise<Finding> {
   const { value, when, expected, name } = claim;
-  const question = { model, focus: when, reads: [value.value, value.inf] };
+  const reads = [value.value, value.inf];
+  const question = { model: withoutUnread(model, [when, ...reads]), focus: when, reads };
   const scan = new Scan(explorer.explorationFor(question));
   const { layout } = scan.exploration;
   requireExact(layout);
@@ -106,7 +108,7 @@ export async function synthesize(
 ): Promise<Finding> {
   const { parameters, property, goal, expected } = claim;
   const focus: Term = goal === 'keeping' ? not(property.holds) : property.holds;
-  const question = { model, focus, reads: parameters };
+  const question = { model: withoutUnread(model, [focus]), focus, reads: parameters };
   const exploration = explorer.explorationFor(question, false);
   const { layout } = exploration;
   requireExact(layout);

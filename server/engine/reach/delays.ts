@@ -11,6 +11,7 @@ import {
   isRate,
   isTrue,
   keyOf,
+  neg,
   not,
   num,
   rateOf,
@@ -24,6 +25,7 @@ import { enumerate } from '../polyhedra/linear-solver.js';
 import type { Polyhedron } from '../polyhedra/polyhedron.js';
 import { Space } from '../polyhedra/space.js';
 import { coalesce } from '../polyhedra/unions.js';
+import type { Sheet } from './exploration.js';
 import type { Layout, Location } from './layout.js';
 
 export interface Cell {
@@ -121,6 +123,27 @@ export class DelayTable {
     return new Map(
       [...groupBy(reached, (each) => each.location)].map(([target, own]) => [target, own.map(({ piece }) => piece)]),
     );
+  }
+
+  /** The states of a location from which a trajectory through one cell ends in the sheet. */
+  predecessors(from: Location, { location, polyhedron }: Sheet): Polyhedron[] {
+    const { space } = this.layout;
+    if (isFalse(this.startDomain(from))) return [];
+    const { passages, landings } = this.terrainOf(from);
+    return passages
+      .filter((each) => canJumpTo(from.values, each))
+      .flatMap((passage) => {
+        const rates = passage.rates.image(space.variables.map((each) => space.affine(neg(each))));
+        return landings
+          .filter((each) => each.location === location && canJumpTo(passage.location.values, each))
+          .flatMap(({ region, jumping }) => {
+            const limits = polyhedron.intersect(region);
+            const entries = limits && this.cross(limits, { ...passage, rates, jumping });
+            return entries
+              ? space.restrict(entries.forget(space.columnsOf(passage.jumping)), this.startDomain(from))
+              : [];
+          });
+      });
   }
 
   /** The limits of the trajectories that run through the passage for some positive time. */

@@ -15,12 +15,12 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { binding, mentions, namesOf, variablesIn, type Valuation } from '../../../language/model/traversal.js';
+import { splitValues } from '../branches.js';
 import { Unsupported } from '../budget.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import type { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { Space } from '../polyhedra/space.js';
 import { certain, stepOf, synchronisations, type Share, type Step } from '../steps.js';
-import { splitValues } from '../branches.js';
 import { isListed, type Layout, type Location } from './layout.js';
 
 /** A step with its finite arguments and choices decided. */
@@ -186,5 +186,7 @@ export class JumpTable {
 }
 
 /** The pieces of a set of states, with the case's own dimensions added, in which the case applies. */
-export const whereEnabled = ({ space, condition }: JumpCase, polyhedron: Polyhedron): Polyhedron[] =>
-  space.restrict(polyhedron.extend(space.variables.length - polyhedron.dimension), condition);
+export const whereEnabled = (
+  { space, condition }: Pick<JumpCase, 'space' | 'condition'>,
+  polyhedron: Polyhedron,
+): Polyhedron[] => space.restrict(polyhedron.extend(space.variables.length - polyhedron.dimension), condition);
