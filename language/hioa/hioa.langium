@@ -149,7 +149,7 @@ Setting:
     target=Target '=' value=Expression;
 
 BlockEntry:
-    Assumption | Given | Claim;
+    Assumption | Given | Initially | Claim;
 
 Given:
     'given' condition=Expression;

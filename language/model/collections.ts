@@ -33,15 +33,19 @@ export function product<T>(lists: readonly (readonly T[])[]): T[][] {
 
 /** Groups of items that share no key with any other group. */
 export function connectedGroups<T, Key>(items: readonly T[], keysOf: (item: T) => Iterable<Key>): T[][] {
-  let groups: { keys: Set<Key>; members: T[] }[] = [];
-  for (const item of items) {
-    const keys = [...keysOf(item)];
-    const touched = groups.filter((group) => keys.some((key) => group.keys.has(key)));
-    const merged = {
-      keys: new Set([...touched.flatMap((group) => [...group.keys]), ...keys]),
-      members: [...touched.flatMap(({ members }) => members), item],
-    };
-    groups = [...groups.filter((group) => !touched.includes(group)), merged];
-  }
-  return groups.map(({ members }) => members);
+  const leaders = items.map((_, index) => index);
+  const leaderOf = (index: number): number => {
+    while (leaders[index] !== index) index = leaders[index] = leaders[leaders[index]];
+    return index;
+  };
+  const lastWith = new Map<Key, number>();
+  items.forEach((item, index) => {
+    for (const key of keysOf(item)) {
+      leaders[leaderOf(lastWith.get(key) ?? index)] = index;
+      lastWith.set(key, index);
+    }
+  });
+  return [...groupBy(items.keys(), leaderOf)]
+    .sort(([a], [b]) => a - b)
+    .map(([, members]) => members.map((index) => items[index]));
 }

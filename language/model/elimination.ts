@@ -1,4 +1,5 @@
 // Exact elimination of existential quantifiers, for variables that are finite, defined by an equation, or linear.
+import { cached } from './memo.js';
 import { coefficientsIn, differenceOf, linearOf, normalize } from './polynomial.js';
 import { ceilingOf, floorOf, numeratorOf, ONE, signOf, type Rational } from './rational.js';
 import {
@@ -11,6 +12,7 @@ import {
   div,
   FALSE,
   isComparison,
+  isTrue,
   le,
   lt,
   neg,
@@ -101,6 +103,7 @@ function eliminateLinearReal(target: Variable, original: Term): Term | undefined
       return part.op === 'eq' ? FALSE : truth(part, slope, root);
     })(formula);
   const cases = [replacing((_, slope) => bool(slope > 0))];
+  if (isTrue(cases[0])) return cases[0];
   for (const comparison of comparisons) {
     const { slope, root: point } = solveFor(comparison, target)!;
     if (comparison.op !== 'eq' && slope > 0) continue;
@@ -146,7 +149,8 @@ export function eliminate(variables: readonly Variable[], formula: Term): { resu
     const cost = (each: Variable): number =>
       valuesOf(each.sort) ? 0 : definitionOf(each, conjunctsOf(result)) ? 1 : 2;
     progress = false;
-    for (const target of remaining.toSorted((a, b) => cost(a) - cost(b))) {
+    const costs = cached(cost);
+    for (const target of remaining.toSorted((a, b) => costs(a) - costs(b))) {
       const next = eliminateOne(target, result);
       if (!next) continue;
       [result, remaining, progress] = [next, remaining.filter((each) => each !== target), true];

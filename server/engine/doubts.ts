@@ -40,14 +40,15 @@ class Doubts {
   async raise(): Promise<void> {
     const { model, prover, ledger } = this.verification;
     if (!ledger.isWellDefined) return;
+    const narrowing = model.given.at(0) ?? model.components.find(({ name }) => name === 'initially')?.start[0];
     if (
-      model.given.length > 0 &&
+      narrowing &&
       (await prover.solve([model.start, model.constraints], this.budget.share(0.3))).status === 'unsat'
     ) {
       return this.warn(
         'vacuous/given',
-        model.given[0],
-        'No start state meets `given`, so there are no executions, and every invariant holds.',
+        narrowing,
+        'No start state meets this, so there are no executions, and every invariant holds.',
       );
     }
     if (this.proved.length === 0) return;

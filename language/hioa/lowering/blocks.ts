@@ -1,7 +1,9 @@
 // One `verify` block.
 import { WELL_DEFINED, type Audit, type Claim, type PossibleClash, type Problem } from '../../model/problem.js';
 import type { Site } from '../../model/source.js';
-import { mapTerms } from '../../model/system.js';
+import { emptyComponent, mapTerms, type Component } from '../../model/system.js';
+import { NOW } from '../../model/term.js';
+import { variablesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
 import { documentationOf, nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import type { Assembly } from './assembly.js';
@@ -43,7 +45,9 @@ export interface Block {
 }
 
 const claimsOf = (node: ast.VerifyBlock): ast.Claim[] =>
-  node.entries.filter((entry) => entry.$type !== 'Assumption' && entry.$type !== 'Given');
+  node.entries.filter(
+    (entry) => entry.$type !== 'Assumption' && entry.$type !== 'Given' && entry.$type !== 'Initially',
+  );
 
 export function outlineBlock(node: ast.VerifyBlock): Block {
   const headings = claimsOf(node).map((claim) => ({
@@ -70,6 +74,19 @@ function designFor(designs: Designs, settings: readonly ast.Setting[], symbolic:
     if (next.size <= fixed.size) return designs.with(fixed);
     fixed = next;
   }
+}
+
+/** A block's `initially` is a component that only watches, so that what is proved with it is never reused without it. */
+function startComponent(scope: Scope, { condition }: ast.Initially): Component {
+  const formula = lowerFormula(scope, condition);
+  return {
+    ...emptyComponent('initially', [], siteOf(condition)),
+    inputs: [...variablesOf(formula.term).values()].filter(
+      ({ name }) => name !== NOW.name && !scope.globals.isParameter(name),
+    ),
+    start: [conditionAt(condition, lenient(formula))],
+    startFaults: [...formula.faults],
+  };
 }
 
 export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSettings: readonly ast.Setting[]): Block {
@@ -99,9 +116,10 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
     const givens = node.entries.flatMap((entry) =>
       entry.$type === 'Given' ? [{ entry, formula: lowerFormula(scope, entry.condition) }] : [],
     );
-    return { design, assembly, scope, givens, ...applySettings(top, assumed, settings, symbolic) };
+    const starts = node.entries.flatMap((entry) => (entry.$type === 'Initially' ? [startComponent(scope, entry)] : []));
+    return { design, assembly, scope, givens, starts, ...applySettings(top, assumed, settings, symbolic) };
   });
-  const { design, assembly, scope, givens, parameters, fix } = result;
+  const { design, assembly, scope, givens, starts, parameters, fix } = result;
   // Without a system every variable would be reported as unknown.
   if (failed && assembly.translations.size === 0) return block;
 
@@ -127,7 +145,15 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
   }
   const given = givens.map(({ entry, formula }) => conditionAt(entry.condition, lenient(formula)));
   const body = mapTerms(
-    { system: assembly.system, given, faults: givens.flatMap(({ formula }) => formula.faults), claims },
+    {
+      system:
+        starts.length === 0
+          ? assembly.system
+          : { ...assembly.system, components: [...assembly.system.components, ...starts] },
+      given,
+      faults: givens.flatMap(({ formula }) => formula.faults),
+      claims,
+    },
     fix,
   );
   const audits = (): Audit[] => {

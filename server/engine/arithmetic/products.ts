@@ -82,6 +82,27 @@ class Products {
     }
   }
 
+  /** The sign of each product whose factors all have an atom that gives theirs, however many factors there are. */
+  addSigns(): void {
+    const { ring } = this;
+    const signs = new Map(
+      this.atoms
+        .filter(({ poly, relation }) => poly.size === 1 && relation !== '=')
+        .map((atom) => [[...atom.poly.keys()][0], atom]),
+    );
+    for (const monomial of new Set(this.candidates.flatMap(({ poly }) => [...poly.keys()]))) {
+      const factors = ring
+        .powersOf(monomial)
+        .flatMap(([variable, exponent]) =>
+          Array<Derived | undefined>(Math.abs(exponent)).fill(
+            signs.get(exponent > 0 ? variable : ring.inverseOf(variable)),
+          ),
+        );
+      if (factors.length > 1 && factors.every((each) => each !== undefined))
+        this.candidates.push({ ...productOf(ring, factors), factors });
+    }
+  }
+
   /** The variables that occur squared, and their sums and differences. */
   private squareRoots(variables: readonly number[]): Poly[] {
     const { ring } = this;
@@ -167,6 +188,7 @@ export function refuteByProducts(ring: Ring, atoms: readonly Derived[], reach: R
     cancellable(atoms, (key) => key === UNIT || !ring.isLinear(key) || inProducts.has(key)),
   );
   products.generate(reach);
+  products.addSigns();
   const support = propose(cancellable(products.candidates, () => false));
   const summands = [...(support ? weightsFor(support) : [])].map(([index, weight]) => {
     const { factors, square } = support![index];

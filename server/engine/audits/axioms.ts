@@ -22,6 +22,7 @@ import {
   NOW,
   num,
   or,
+  variable,
   type Term,
 } from '../../../language/model/term.js';
 import {
@@ -37,6 +38,7 @@ import {
 } from '../../../language/model/traversal.js';
 import { stateOf, stateText } from '../execution/trace.js';
 import type { Model } from '../model.js';
+import { unitValues } from '../smt/prover.js';
 import { describeStep } from '../steps.js';
 import type { Inspection, Inspector, Suspicion } from './inspector.js';
 
@@ -55,7 +57,7 @@ export const anyState = memoized((model: Model): Term[] => {
 });
 
 /** The conjuncts that a transition may change, as they are afterwards. */
-function changedBy(transition: Transition, formula: Term): Term {
+export function changedBy(transition: Transition, formula: Term): Term {
   const written = namesOf(transition.updates.map(({ target }) => target));
   return afterOwn(transition)(
     all(conjunctsOf(formula).filter((part) => mentions(part, ({ name }) => written.has(name)))),
@@ -145,7 +147,14 @@ export class Axioms {
   private async startStatesExist(): Promise<void> {
     const { model, component, inspector } = this;
     const formula = and(model.start, allHold(component.constraints));
-    const unless = { unknowns: [...component.locals, NOW], formula };
+    // Putting in the start values at once spares a large family one pass for each.
+    const fixed = new Map(
+      [...unitValues([formula])].filter(([name]) => model.isState(variable(name)) && !model.isOpen(variable(name))),
+    );
+    const unless = {
+      unknowns: [...component.locals, NOW].filter(({ name }) => !fixed.has(name)),
+      formula: binding(fixed)(formula),
+    };
     const site = component.site;
     const found = await this.inspect('Init', site, {
       title: `\`${component.name}\` has a start state for all inputs`,

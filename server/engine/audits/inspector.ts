@@ -29,6 +29,8 @@ const LONGEST_CHECK = 10_000;
 const LARGE_CONTEXT = 25;
 const MOST_SHOWN = 10;
 
+const isLarge = (context: readonly Term[]): boolean => context.flatMap(conjunctsOf).length > LARGE_CONTEXT;
+
 export class Inspector {
   readonly diagnostics: Diagnostic[] = [];
 
@@ -44,7 +46,7 @@ export class Inspector {
       ? eliminate(unless.unknowns, unless.formula)
       : { result: FALSE, remaining: [] };
     const read = new Set(variablesIn([...trouble, unless?.formula ?? FALSE]).keys());
-    if (remaining.length === 0 && context.flatMap(conjunctsOf).length > LARGE_CONTEXT) {
+    if (remaining.length === 0 && isLarge(context)) {
       const near = conjunctsNear([...trouble, excuse], context, prover.parameters);
       if (
         (await showSliced(prover, all(near), or(not(all(trouble)), excuse), title, budget.share(0.5))).status ===
@@ -68,8 +70,11 @@ export class Inspector {
   }
 
   /** Whether the formulas are known to have no solution. */
-  async isImpossible(formulas: readonly Term[]): Promise<boolean> {
-    return (await this.prover.solve(formulas, this.budget.atMost(1000))).status === 'unsat';
+  async isImpossible(formulas: readonly Term[], context: readonly Term[] = []): Promise<boolean> {
+    const relevant = isLarge(context)
+      ? conjunctsNear(formulas, context, this.prover.parameters).slice(0, LARGE_CONTEXT)
+      : context;
+    return (await this.prover.solve([...formulas, ...relevant], this.budget.atMost(1000))).status === 'unsat';
   }
 
   /** Such as ` For example: x = 1, limit = 0.` Only what the trouble reads is shown. */

@@ -5,6 +5,7 @@ import { printTerm } from '../../../language/model/printing.js';
 import { allHold } from '../../../language/model/system.js';
 import {
   all,
+  and,
   conjunctsOf,
   FALSE,
   isComparison,
@@ -24,6 +25,7 @@ import { counterstepOf } from '../induction/reports.js';
 import { Trajectories } from '../induction/trajectories.js';
 import { Model } from '../model.js';
 import type { Counterstep } from '../results.js';
+import { showSliced } from '../slicing/sliced-validity.js';
 import { Prover } from '../smt/prover.js';
 import { describeStep, type Step } from '../steps.js';
 import { stillOpen, type Finding } from '../verdicts.js';
@@ -123,6 +125,7 @@ export class JointFailures {
           statesAround(model, step, values),
         );
     }
+    if ([first, second].some((kept) => !mentions(kept, model.moves))) return undefined;
     if ((await this.survivesTime(a)) || (await this.survivesTime(b))) return undefined;
     const outcome = await this.refute(
       `${a.name} and ${b.name} have no common border`,
@@ -142,11 +145,13 @@ export class JointFailures {
   });
 
   private readonly holdsAtStart = cached(async (part: Part): Promise<boolean> => {
-    const outcome = await this.refute(
+    const { model, prover, budget } = this;
+    const outcome = await showSliced(
+      prover,
+      and(model.constraints, model.start, this.from),
+      this.keptBy(part),
       `${part.name} holds at the start`,
-      [not(this.keptBy(part))],
-      [this.model.start, this.from],
-      true,
+      budget,
     );
     return outcome.status === 'valid';
   });
@@ -175,9 +180,9 @@ export class JointFailures {
     });
   }
 
-  private refute(title: string, facts: readonly Term[], context: readonly Term[], isAttempt = false): Promise<Attempt> {
+  private refute(title: string, facts: readonly Term[], context: readonly Term[]): Promise<Attempt> {
     const hypotheses = plainly([this.model.constraints, ...context]);
-    return this.prover.prove({ title, isAttempt, facts, hypotheses, goal: FALSE }, this.budget.share(0.5));
+    return this.prover.prove({ title, facts, hypotheses, goal: FALSE }, this.budget.share(0.5));
   }
 
   private refusal(

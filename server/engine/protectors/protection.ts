@@ -283,7 +283,13 @@ export class Protection {
 
     for (const { title, premises = TRUE, options } of stateConditions(setting, abstraction, sets)) {
       const outcome = await anyOf(options, (option) =>
-        showSliced(this.prover, and(model.constraints, given, premises), option, title, budget),
+        showSliced(
+          this.prover,
+          and(model.constraints, ...model.ranges('later'), given, premises),
+          option,
+          title,
+          budget,
+        ),
       );
       if (outcome.status === 'valid') continue;
       const counterstep =

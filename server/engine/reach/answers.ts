@@ -119,6 +119,7 @@ export async function synthesize(
     space.restrict(polyhedron, location.specialise(focus));
   const surveyor: Surveyor = {
     visit: (sheet, own) => void hits(sheet, own).forEach((piece) => reaching.add(sheet.location.values, piece)),
+    remaining: () => not(reaching.formula),
     isNew: (sheet, own) => hits(sheet, own).some((piece) => !reaching.covers(sheet.location.values, piece)),
   };
   const coverage = await surveyStates(scan, question, surveyor, budget.share(0.9), mayLinearise);

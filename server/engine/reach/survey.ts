@@ -1,3 +1,4 @@
+import { TRUE, type Term } from '../../../language/model/term.js';
 import { Budget, runSteps, unlessTimedOut, Unsupported } from '../budget.js';
 import { HULL_LEVELS } from '../hulls.js';
 import { linearisationsOf } from '../linearisation/linearise.js';
@@ -17,6 +18,8 @@ export interface Surveyor {
   visit: (sheet: Sheet, layout: Layout) => true | undefined;
   /** Whether the states could change the answer. */
   isNew: (sheet: Sheet, layout: Layout) => boolean;
+  /** The parameter values that still matter. */
+  remaining?: () => Term;
 }
 
 const NODES_BEFORE_HULLS = 300;
@@ -26,7 +29,7 @@ const LONGEST_LINEARISED = 2500;
 async function surveyExactly(
   scan: Scan,
   question: Question,
-  { visit, isNew }: Surveyor,
+  { visit, isNew, remaining }: Surveyor,
   budget: Budget,
 ): Promise<Coverage> {
   const { layout } = scan.exploration;
@@ -35,7 +38,11 @@ async function surveyExactly(
     (await scan.run(budget, most, (node) => visit(node, layout))) === 'paused';
     most *= 4
   ) {
-    const relaxed = newExploration(question, true);
+    const { model } = question;
+    const relaxed = newExploration(
+      { ...question, model: model.within({ holds: remaining?.() ?? TRUE, text: '', site: model.site }) },
+      true,
+    );
     try {
       const steps = widen(relaxed, (sheet) => isNew(sheet, relaxed.layout), HULL_LEVELS.slice(0, 4));
       if (await unlessTimedOut(runSteps(steps, budget.share(0.3).atMost(most)))) break;

@@ -1,5 +1,6 @@
 import { cached, memoized } from '../../../language/model/memo.js';
 import { keyOf, type Term, type Variable } from '../../../language/model/term.js';
+import { variablesOf } from '../../../language/model/traversal.js';
 
 // The members of families, told apart by the whole numbers in their names.
 
@@ -25,3 +26,8 @@ export const sorted = memoized((term: Term): Term => {
   if (term.op === 'and' || term.op === 'or') args.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
   return { op: term.op, args };
 });
+
+/** In the order of their first occurrence. */
+export const indicesIn = memoized((term: Term): string[] => [
+  ...new Set([...variablesOf(term).values()].flatMap(indicesOf)),
+]);

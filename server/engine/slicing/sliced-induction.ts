@@ -2,14 +2,13 @@ import { uniqueBy } from '../../../language/model/collections.js';
 import { printTerm } from '../../../language/model/printing.js';
 import type { Condition } from '../../../language/model/system.js';
 import { conjunctsOf, disjunctsOf, keyOf, or, type Term } from '../../../language/model/term.js';
-import { variablesOf } from '../../../language/model/traversal.js';
 import { Budget, Unsupported } from '../budget.js';
 import { standingLemmas } from '../induction/guesses.js';
 import { Induction } from '../induction/induction.js';
 import { Model } from '../model.js';
 import { Prover } from '../smt/prover.js';
-import { indicesOf } from './indices.js';
-import { Slicer, type Slice } from './slicer.js';
+import { indicesIn } from './indices.js';
+import { Slicer, type Lenses, type Slice } from './slicer.js';
 
 // Proves invariants of a family slice by slice, and equal slices once. The first move that broke any of them would be a
 // move of its slice, in which it is invariant.
@@ -29,19 +28,21 @@ export class SlicedInduction {
   /** For each slice, the assumptions that its proof used, or else null. */
   private readonly known = new Map<string, Condition[] | null>();
 
+  private readonly lenses: Lenses = new Map();
+
   constructor(private readonly prover: Prover) {}
 
   /** The assumptions used, or nothing if some slice has no proof. */
   async prove(model: Model, formulas: readonly Term[], budget: Budget): Promise<Condition[] | undefined> {
     if (model.open.length > 0 || model.hasMovingFaults) return undefined;
-    const isNarrow = (part: Term): boolean => new Set([...variablesOf(part).values()].flatMap(indicesOf)).size <= 2;
+    const isNarrow = (part: Term): boolean => indicesIn(part).length <= 2;
     const goals = uniqueBy(
       formulas.flatMap((formula) => splitGoal(formula, isNarrow)),
       keyOf,
     );
     const used = new Set<Condition>();
     try {
-      for (const slice of new Slicer(model, goals).slices()) {
+      for (const slice of new Slicer(model, goals, this.lenses).slices()) {
         await budget.pause();
         if (!this.known.has(slice.key)) this.known.set(slice.key, await this.proveSlice(slice, budget));
         const assumptions = this.known.get(slice.key);
@@ -55,7 +56,8 @@ export class SlicedInduction {
     return [...used];
   }
 
-  private async proveSlice({ model, goals }: Slice, budget: Budget): Promise<Condition[] | null> {
+  private async proveSlice({ model: build, goals }: Slice, budget: Budget): Promise<Condition[] | null> {
+    const model = build();
     const induction = new Induction(model, this.prover);
     const lemmas = goals.map((holds) => ({ holds, origin: { text: 'a slice', site: model.site } }));
     induction.add([...standingLemmas(model), ...lemmas]);
@@ -65,7 +67,7 @@ export class SlicedInduction {
         if (induction.failureOf(l))
           console.log(
             'FAILED',
-            printTerm(l.holds),
+            printTerm(l.holds).slice(0, 150),
             induction.failureOf(l)!.move.name,
             [...(induction.failureOf(l)!.values ?? [])].map(([a, b]) => `${a}=${printTerm(b)}`).join(' '),
           );

@@ -1,11 +1,15 @@
-import { cached, memoized } from '../../../language/model/memo.js';
+import { groupBy } from '../../../language/model/collections.js';
+import { memoized } from '../../../language/model/memo.js';
 import { all, conjunctsOf, keyOf, type Term } from '../../../language/model/term.js';
-import { namesOf, substituting, variablesOf } from '../../../language/model/traversal.js';
+import { namesOf, substituting } from '../../../language/model/traversal.js';
 import { Budget } from '../budget.js';
 import { allOf, plainly, type Attempt } from '../induction/proofs.js';
 import { Prover } from '../smt/prover.js';
 import { keyOfAll } from '../smt/solver.js';
-import { indicesOf, renumbered, sorted } from './indices.js';
+import { indicesIn, renumbered, sorted } from './indices.js';
+import { conjunctsNear } from './nearby.js';
+
+const MOST_INDICES = 3;
 
 const sharedOutcomes = memoized<Prover, Map<string, Attempt>>(() => new Map());
 
@@ -21,10 +25,9 @@ export function showSliced(
   budget: Budget,
 ): Promise<Attempt> {
   const parameters = namesOf(prover.parameters.variables);
-  const indicesIn = cached((term: Term): string[] => [
-    ...new Set([...variablesOf(term).values()].filter(({ name }) => !parameters.has(name)).flatMap(indicesOf)),
-  ]);
+
   const available = conjunctsOf(premises);
+  let byIndex: Map<string | undefined, Term[]> | undefined;
   const keys = new Set(available.map(keyOf));
   const prove = (goal: Term, hypotheses: readonly Term[]): Promise<Attempt> =>
     prover.prove({ title, isAttempt: true, facts: [], hypotheses: plainly(hypotheses), goal }, budget.share(0.3));
@@ -32,12 +35,21 @@ export function showSliced(
     conjunctsOf(goals).filter((goal) => !keys.has(keyOf(goal))),
     async (goal) => {
       const order = indicesIn(goal);
+      if (order.length > MOST_INDICES)
+        return prove(goal, conjunctsNear([goal], available, prover.parameters)).then((near) =>
+          near.status === 'valid' ? near : prove(goal, available),
+        );
       const rename = substituting((each) =>
         parameters.has(each.name) ? undefined : { ...each, name: renumbered(each.name, order) },
       );
       const [own, ...near] = [
         goal,
-        ...available.filter((part) => indicesIn(part).every((index) => order.includes(index))),
+        ...[undefined, ...order]
+          .flatMap(
+            (index) =>
+              (byIndex ??= groupBy(available, (part): string | undefined => indicesIn(part)[0])).get(index) ?? [],
+          )
+          .filter((part) => indicesIn(part).every((index) => order.includes(index))),
       ].map((part) => sorted(rename(part)));
       const key = keyOfAll([own, sorted(all(near))]);
       if (!sharedOutcomes(prover).has(key)) sharedOutcomes(prover).set(key, await prove(own, near));

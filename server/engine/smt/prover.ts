@@ -32,9 +32,10 @@ import {
   type Substitution,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import type { Budget } from '../budget.js';
+import { Budget } from '../budget.js';
 import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
 import { abstracted, isLinear } from './abstraction.js';
+import { resolventsOf } from './resolvents.js';
 import { keyOfAll, remember, typedKey, type Solution, type Solver } from './solver.js';
 
 export interface Hypothesis<Source = unknown> {
@@ -86,7 +87,13 @@ export interface ProverOptions {
 
 interface Candidate<Source> extends Hypothesis<Source> {
   assumption?: Condition;
+  /** For one that was derived: what from. */
+  support?: Candidate<Source>[];
 }
+
+type Decision<Source> = Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>;
+
+const RESOLVENT_TIME = 1500;
 
 interface KnownSign {
   sign: Sign;
@@ -123,6 +130,7 @@ function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: M
 
 export class Prover {
   private readonly signs = new Map<string, KnownSign>();
+  private readonly resolvents = new Map<string, Promise<boolean>>();
   private readonly parameterNames: ReadonlySet<string>;
   private readonly assumptions: Candidate<never>[];
   private clear: Substitution = clearingDivisions(() => undefined);
@@ -182,7 +190,7 @@ export class Prover {
     const result = contradiction
       ? [contradiction]
       : (known?.map((each) => find(each)!) ??
-        (await this.decide(facts, [...byKey.values()].reverse(), budget, effort)));
+        (await this.decideWithResolvents(facts, [...byKey.values()].reverse(), budget, effort)));
 
     const used = Array.isArray(result) ? result : candidates;
     const formulas = [...facts, ...used.map(({ holds }) => holds)];
@@ -235,13 +243,43 @@ export class Prover {
     };
   }
 
+  private async decideWithResolvents<Source>(
+    facts: Term[],
+    candidates: Candidate<Source>[],
+    budget: Budget,
+    effort: 'quick' | 'full',
+  ): Promise<Decision<Source>> {
+    const guesses =
+      effort === 'full'
+        ? resolventsOf([...facts, ...candidates.map(({ holds }) => holds)], (name) => this.parameterNames.has(name))
+        : [];
+    const derived: Candidate<Source>[] = [];
+    for (const guess of guesses) {
+      const isNear = (formula: Term): boolean =>
+        formula.op !== 'or' &&
+        !mentions(formula, ({ name }) => !this.parameterNames.has(name) && !variablesOf(guess).has(name));
+      const [own, near] = [[not(guess), ...facts.filter(isNear)], candidates.filter(({ holds }) => isNear(holds))];
+      const key = keyOfAll([...own, ...near.map(({ holds }) => holds)]);
+      if (!this.resolvents.has(key))
+        this.resolvents.set(
+          key,
+          this.decide(own, near, Budget.of(RESOLVENT_TIME, budget.signal), 'full').then((found) =>
+            Array.isArray(found),
+          ),
+        );
+      if (await this.resolvents.get(key)) derived.push({ holds: guess, support: near });
+    }
+    const result = await this.decide(facts, [...derived, ...candidates], budget, effort);
+    return Array.isArray(result) ? [...new Set(result.flatMap((each) => each.support ?? [each]))] : result;
+  }
+
   /** The candidates that refute the facts, or why none do. */
   private async decide<Source>(
     facts: Term[],
     candidates: Candidate<Source>[],
     budget: Budget,
     effort: 'quick' | 'full',
-  ): Promise<Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>> {
+  ): Promise<Decision<Source>> {
     const isNonzero = (divisor: Term): boolean => this.signs.has(keyOf(divisor));
     const usable = (formula: Term): Term => (divisorsIn(formula).every(isNonzero) ? formula : this.clear(formula));
     const hypotheses = candidates.map(({ holds }) => holds);
@@ -278,7 +316,7 @@ export class Prover {
     candidates: Candidate<Source>[],
     budget: Budget,
     guess?: Valuation,
-  ): Promise<Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>> {
+  ): Promise<Decision<Source>> {
     const chosen = new Set<Candidate<Source>>();
     for (;;) {
       const formulas = [...facts, ...[...chosen].map(({ holds }) => holds)];

@@ -1,7 +1,15 @@
 // Satisfiability of a list of formulas, by the cheapest means that can tell.
 import { hash } from 'node:crypto';
 import { memoized } from '../../../language/model/memo.js';
-import { all, isFalse, keyOf, type Constant, type Term, type Variable } from '../../../language/model/term.js';
+import {
+  all,
+  conjunctsOf,
+  isFalse,
+  keyOf,
+  type Constant,
+  type Term,
+  type Variable,
+} from '../../../language/model/term.js';
 import { subtermsOf, variablesOf, type Valuation } from '../../../language/model/traversal.js';
 import { decide, type Options } from '../arithmetic/decide.js';
 import { isTimeout, offTheClock, Unsupported, type Budget } from '../budget.js';
@@ -35,6 +43,7 @@ const needsIntegers = memoized(
       .length > 0,
 );
 
+const MOST_QUICK_CONJUNCTS = 300;
 const MOST_REMEMBERED = 50_000;
 
 /** Forgets the oldest entries first. */
@@ -155,6 +164,7 @@ export class Solver {
 
   /** Small linear formulas are decided here, without Z3. The values of the first variables in `order` are simplest. */
   solveQuickly(formulas: readonly Term[], budget: Budget, order: readonly string[] = []): Solution {
+    if (formulas.flatMap(conjunctsOf).length > MOST_QUICK_CONJUNCTS) return UNDECIDED;
     try {
       const values: Map<string, Constant> | undefined = solveLinear(all(formulas), budget.atMost(150).check, order);
       return values ? { status: 'sat', values, exact: true } : { status: 'unsat', core: [] };
