@@ -17,8 +17,13 @@ const GROUPS = {
 const SOFT = {
   mode: `(?=\\s+${NAME}\\s*(\\{|$))`,
   stop: `(?=\\s+when${AFTER})`,
+  delaySafe: `(?=\\(${NAME}\\)\\s+[^-+*/<>=])`,
+  abstractly: '(?=\\s*($|}|verySafe))',
   default: `(?=\\s+(?!(and|or|implies|iff|in|then|else|expect|when|goto)${AFTER})[\\p{L}\\d_(¬!∀∃-])`,
 };
+
+/** Soft words that open a claim. */
+const NAMING = ['reachable', 'bounds', 'stable', 'guarantee'];
 
 const words = (list, suffix = '') => `${BEFORE}(${list.join('|')})${AFTER}${suffix}`;
 const scoped = (scope, match) => ({ name: `${scope}.hioa`, match });
@@ -54,7 +59,15 @@ function hytechPatterns() {
 
 function hioaPatterns() {
   const grammar = grammarOf('hioa');
-  const soft = keywordsIn(/^Name returns string:[^;]*/m.exec(grammar)[0]);
+  const promoted = [
+    ...readFileSync(join(root, 'language/hioa/syntax/soft-words.ts'), 'utf8').matchAll(
+      /^const (?:OPENING|CLAUSES|OTHERS) = words\(\s*'(.*)'/gm,
+    ),
+  ];
+  const soft = [
+    ...keywordsIn(/^Name returns string:[^;]*/m.exec(grammar)[0]),
+    ...promoted.flatMap(([, list]) => list.split(' ')),
+  ];
   const grouped = Object.values(GROUPS).flatMap((list) => list.split(' '));
   const control = keywordsIn(grammar).filter((word) => !soft.includes(word) && !grouped.includes(word));
   return [
@@ -66,8 +79,8 @@ function hioaPatterns() {
     declaring(['action', 'function', 'task'], 'entity.name.function', 'storage.type'),
     declaring(['invariant', 'eventually', 'implements', 'synthesize'], 'entity.name.function.claim', 'keyword.control'),
     {
-      ...declaring(['reachable', 'bounds', 'stable'], 'entity.name.function.claim', 'keyword.control'),
-      match: `${words(['reachable', 'bounds', 'stable'])}\\s+(${NAME})(?=\\s*:)`,
+      ...declaring(NAMING, 'entity.name.function.claim', 'keyword.control'),
+      match: `${words(NAMING)}\\s+(${NAME})(?=\\s*[:(])`,
     },
     ...Object.entries(GROUPS).map(([scope, list]) => scoped(scope, words(list.split(' ')))),
     scoped('keyword.control', words(control)),

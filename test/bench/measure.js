@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import { root } from '../../scripts/root.js';
 import { hioa } from '../support/command.js';
 
@@ -26,7 +26,7 @@ export function report(what, value, target, unit = 'ms') {
 export const timeToCheck = ([path, ...options], count = 1) =>
   medianOf(count, () =>
     timed(async () => {
-      const { status, stdout } = await hioa(['check', join(root, path), ...options]);
+      const { status, stdout } = await hioa(['check', resolve(root, path), ...options]);
       if (status !== 0) throw new Error(stdout);
     }),
   );

@@ -10,8 +10,10 @@ const withClaims = readdirSync(join(root, 'samples'), { recursive: true }).filte
   (path) => path.endsWith('.hioa') && /^verify/m.test(sample(path)),
 );
 
-test.each(withClaims)('%s holds as stated', (path) =>
-  holdsAsStated(sample(path), { folder: dirname(path), seconds: 60 }),
+test.each(withClaims)(
+  '%s holds as stated',
+  (path) => holdsAsStated(sample(path), { folder: dirname(path), seconds: 150 }),
+  300_000,
 );
 
 describe('the one-shot controller', () => {

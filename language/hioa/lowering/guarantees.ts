@@ -38,12 +38,14 @@ export interface KnownGuarantee {
 
 export class Guarantees {
   private readonly known = new Map<string, Family<KnownGuarantee>>();
-  private cachedPorts?: Map<string, Family<PlantPort>>;
+  private readonly ports: Map<string, Family<PlantPort>>;
 
   constructor(
     private readonly design: Design,
     private readonly plant: Assembly,
-  ) {}
+  ) {
+    this.ports = portsOf(plant);
+  }
 
   lower(block: ClaimContext, node: ast.GuaranteeClaim): Guarantee[] {
     const definition: Definition = { kind: 'claim', name: node.name, node };
@@ -115,9 +117,7 @@ export class Guarantees {
     const originals = node.original
       ? this.select(scope, node.original, node.original.arguments, this.known, 'earlier guarantee')
       : [];
-    const selected = node.ports.flatMap((each) =>
-      this.select(scope, each, each.indices, (this.cachedPorts ??= portsOf(this.plant)), 'port'),
-    );
+    const selected = node.ports.flatMap((each) => this.select(scope, each, each.indices, this.ports, 'port'));
     const ports = [
       ...new Set([...originals.flatMap((each) => each.ports), ...selected.flatMap(({ members }) => members)]),
     ];

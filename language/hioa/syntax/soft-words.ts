@@ -10,9 +10,11 @@ const OPENING = words('port guarantee');
 /** Each follows a complete operand. */
 const CLAUSES = words('on keeps from using replaces abstractly verySafe safe delaySafe');
 
-export const SOFT_WORDS: ReadonlySet<string> = new Set([...OPENING, ...CLAUSES, 'sample', 'every', 'combine']);
+const OTHERS = words('sample every combine');
 
-const OPERAND_ENDS = words("ID NUMBER ) ] } ' true false none inf violated wellDefined");
+export const SOFT_WORDS: ReadonlySet<string> = new Set([...OPENING, ...CLAUSES, ...OTHERS]);
+
+const OPERAND_ENDS = words("ID NUMBER ) ] } ' true false none inf violated wellDefined abstractly");
 
 /** Turns the soft words into keywords where they are meant as such. They arrive as names. */
 export function promoteSoftWords(tokens: Token[]): void {
@@ -30,7 +32,7 @@ export function promoteSoftWords(tokens: Token[]): void {
     const isKeyword = OPENING.has(token.image)
       ? opens && (isName(next) || afterNext!.kind === ':')
       : CLAUSES.has(token.image)
-        ? isInClaim && (followsOperand || previous!.kind === 'abstractly')
+        ? isInClaim && followsOperand
         : token.image === 'sample'
           ? next?.image === 'every'
           : token.image === 'every'

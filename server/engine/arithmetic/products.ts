@@ -98,8 +98,10 @@ class Products {
             signs.get(exponent > 0 ? variable : ring.inverseOf(variable)),
           ),
         );
-      if (factors.length > 1 && factors.every((each) => each !== undefined))
-        this.candidates.push({ ...productOf(ring, factors), factors });
+      if (factors.length < 2 || !factors.every((each) => each !== undefined)) continue;
+      const coefficient = factors.map(({ poly }) => poly.values().next().value!).reduce((a, b) => a.mul(b));
+      const relation = factors.every((each) => each.relation === '>') ? '>' : '>=';
+      this.candidates.push({ poly: new Map([[monomial, coefficient]]), relation, factors });
     }
   }
 

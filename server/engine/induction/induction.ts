@@ -30,6 +30,8 @@ interface Stuck {
 
 const FIRST_LIMIT = 600;
 const GROWTH = 5;
+/** One move goes on while another waits for Z3. With more, each would use up the others' time limits. */
+const LANES = 2;
 
 export class Induction {
   private readonly moves: Move[];
@@ -120,7 +122,12 @@ export class Induction {
       const isLast = milliseconds >= longest || budget.remaining < FIRST_LIMIT / 10;
       const before = this.version;
       const effort: Effort = { level: 'full', milliseconds, budget };
-      const stuck = (await Promise.all(this.moves.map((move, at) => this.work(move, pending[at], effort)))).flat();
+      const stuck: Stuck[] = [];
+      const queue = this.moves.entries();
+      const lane = async (): Promise<void> => {
+        for (const [at, move] of queue) stuck.push(...(await this.work(move, pending[at], effort)));
+      };
+      await Promise.all(Array.from({ length: LANES }, lane));
       if (budget.signal.aborted) throw new Interrupted('cancelled');
       if (this.version !== before) continue;
       // An inferred lemma is dull, so it is not worth a longer search.

@@ -310,7 +310,7 @@ export class Protection {
     if (finding.kind !== 'holds')
       return { finding: prefixed('The controller is not shown to act as the abstract one.', finding, 'not-abstract') };
     const shown = substituting((each) => (each.name === abstraction.clock.name ? variable('t') : undefined));
-    const computed = Object.entries(sets).map(
+    const computed = Object.entries<Term>({ ...sets }).map(
       ([name, set]) => `\`${name === 'delaySafe' ? `${name}(t)` : name}\` is \`${printFormula(shown(set))}\`.`,
     );
     return {
@@ -324,7 +324,7 @@ export class Protection {
     const model = modelOf(problem);
     const isStartSound = await this.entailment(budget)(noFault(model.startFaults), [], 'the start has no fault');
     const formulas = [...kept, ...goals].map((each) => each.holds);
-    const assumptions = isStartSound && (await unlessTimedOut(this.slices.prove(model, formulas, budget.share(0.5))));
+    const assumptions = isStartSound && (await unlessTimedOut(this.slices.prove(model, formulas, budget.share(0.7))));
     if (assumptions) return holds('induction', assumptions);
     const claim = (name: string, conjuncts: readonly Condition[]): Claim => ({
       kind: 'invariant',

@@ -1,5 +1,4 @@
 import { uniqueBy } from '../../../language/model/collections.js';
-import { printTerm } from '../../../language/model/printing.js';
 import type { Condition } from '../../../language/model/system.js';
 import { conjunctsOf, disjunctsOf, keyOf, or, type Term } from '../../../language/model/term.js';
 import { Budget, Unsupported } from '../budget.js';
@@ -62,17 +61,6 @@ export class SlicedInduction {
     const lemmas = goals.map((holds) => ({ holds, origin: { text: 'a slice', site: model.site } }));
     induction.add([...standingLemmas(model), ...lemmas]);
     await induction.establish(lemmas, budget, true);
-    if (process.env.HIOA_SLICES)
-      for (const l of lemmas)
-        if (induction.failureOf(l))
-          console.log(
-            'FAILED',
-            printTerm(l.holds).slice(0, 150),
-            induction.failureOf(l)!.move.name,
-            [...(induction.failureOf(l)!.values ?? [])].map(([a, b]) => `${a}=${printTerm(b)}`).join(' '),
-          );
-    if (process.env.HIOA_SLICES)
-      console.log('slice', performance.now() | 0, goals.length, this.prover.options.solver.queries);
     return lemmas.every((lemma) => induction.isProved(lemma)) ? [...induction.supportOf(lemmas).assumptions] : null;
   }
 }

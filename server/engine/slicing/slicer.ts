@@ -44,7 +44,7 @@ function byIndex<T>(items: readonly T[], listsOf: (item: T) => (readonly string[
 
 /** A comparison of two members is of no use without both. */
 const listsOfCondition = memoized((part: Term): string[][] =>
-  indicesIn(part).length <= 2 && subtermsOf(part, isComparison).length > 0
+  indicesIn(part).length === 0 || (indicesIn(part).length <= 2 && subtermsOf(part, isComparison).length > 0)
     ? [indicesIn(part)]
     : [...variablesOf(part).values()].map(indicesOf),
 );

@@ -2,7 +2,18 @@
 // of its abstraction, so an unsatisfiable abstraction settles the matter.
 import { memoized } from '../../../language/model/memo.js';
 import { differenceOf, polynomialOf } from '../../../language/model/polynomial.js';
-import { add, apply, isComparison, keyOf, mul, num, variable, type Term } from '../../../language/model/term.js';
+import {
+  add,
+  apply,
+  isComparison,
+  isNumeric,
+  keyOf,
+  le,
+  mul,
+  num,
+  variable,
+  type Term,
+} from '../../../language/model/term.js';
 import { mentions, rewriting } from '../../../language/model/traversal.js';
 
 const PREFIX = '@product';
@@ -38,3 +49,12 @@ export const abstracted = memoized((formula: Term): Term =>
 
 export const isLinear = (formula: Term): boolean =>
   !mentions(abstracted(formula), ({ name }) => name.startsWith(PREFIX));
+
+/** Also each `ite` with something nonlinear in it becomes a variable. */
+export const opaque = memoized((formula: Term): Term =>
+  abstracted(
+    rewriting((term) =>
+      term.op === 'ite' && isNumeric(term) && !isLinear(le(term, num(0))) ? standInFor([term]) : undefined,
+    )(formula),
+  ),
+);

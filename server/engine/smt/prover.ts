@@ -34,8 +34,8 @@ import {
 } from '../../../language/model/traversal.js';
 import { Budget } from '../budget.js';
 import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
-import { abstracted, isLinear } from './abstraction.js';
-import { resolventsOf } from './resolvents.js';
+import { abstracted, isLinear, opaque } from './abstraction.js';
+import { Resolvents } from './resolvents.js';
 import { keyOfAll, remember, typedKey, type Solution, type Solver } from './solver.js';
 
 export interface Hypothesis<Source = unknown> {
@@ -93,8 +93,6 @@ interface Candidate<Source> extends Hypothesis<Source> {
 
 type Decision<Source> = Candidate<Source>[] | Exclude<Outcome, { status: 'valid' }>;
 
-const RESOLVENT_TIME = 1500;
-
 interface KnownSign {
   sign: Sign;
   fact: Term;
@@ -130,7 +128,7 @@ function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: M
 
 export class Prover {
   private readonly signs = new Map<string, KnownSign>();
-  private readonly resolvents = new Map<string, Promise<boolean>>();
+  private readonly resolvents: Resolvents;
   private readonly parameterNames: ReadonlySet<string>;
   private readonly assumptions: Candidate<never>[];
   private clear: Substitution = clearingDivisions(() => undefined);
@@ -140,6 +138,12 @@ export class Prover {
     readonly options: ProverOptions,
   ) {
     this.parameterNames = namesOf(parameters.variables);
+    this.resolvents = new Resolvents(this.parameterNames, async (goal, formulas, budget) => {
+      const candidates = formulas.map((holds, source) => ({ holds, source }));
+      const result = await this.decide([not(goal)], candidates, budget, 'full');
+      // The signs of divisors bring in assumptions, which each caller adds for itself.
+      return Array.isArray(result) ? result.flatMap(({ source }) => source ?? []) : result.status;
+    });
     this.assumptions = parameters.assumptions.flatMap((assumption) =>
       conjunctsOf(assumption.holds).map((holds) => ({ holds, assumption })),
     );
@@ -249,28 +253,36 @@ export class Prover {
     budget: Budget,
     effort: 'quick' | 'full',
   ): Promise<Decision<Source>> {
-    const guesses =
-      effort === 'full'
-        ? resolventsOf([...facts, ...candidates.map(({ holds }) => holds)], (name) => this.parameterNames.has(name))
-        : [];
-    const derived: Candidate<Source>[] = [];
-    for (const guess of guesses) {
-      const isNear = (formula: Term): boolean =>
-        formula.op !== 'or' &&
-        !mentions(formula, ({ name }) => !this.parameterNames.has(name) && !variablesOf(guess).has(name));
-      const [own, near] = [[not(guess), ...facts.filter(isNear)], candidates.filter(({ holds }) => isNear(holds))];
-      const key = keyOfAll([...own, ...near.map(({ holds }) => holds)]);
-      if (!this.resolvents.has(key))
-        this.resolvents.set(
-          key,
-          this.decide(own, near, Budget.of(RESOLVENT_TIME, budget.signal), 'full').then((found) =>
-            Array.isArray(found),
-          ),
-        );
-      if (await this.resolvents.get(key)) derived.push({ holds: guess, support: near });
-    }
-    const result = await this.decide(facts, [...derived, ...candidates], budget, effort);
+    const formulas = [...facts, ...candidates.map(({ holds }) => holds)];
+    const found = effort === 'full' ? await this.resolvents.among(formulas, budget) : [];
+    const derived = found.map(({ holds, from }) => ({
+      holds,
+      support: [
+        ...from.flatMap((at) => candidates[at - facts.length] ?? []),
+        ...this.signsIn([holds, ...from.map((at) => formulas[at])]).flatMap(({ support }) => support),
+      ],
+    }));
+    const all: Candidate<Source>[] = [...derived, ...candidates];
+    const result =
+      (derived.length > 0 ? await this.refuteOpaquely(facts, all, budget) : undefined) ??
+      (await this.decide(facts, all, budget, effort));
     return Array.isArray(result) ? [...new Set(result.flatMap((each) => each.support ?? [each]))] : result;
+  }
+
+  /** Resolvents often say all that matters about the nonlinear parts, which then count as unknowns. */
+  private async refuteOpaquely<Source>(
+    facts: Term[],
+    candidates: Candidate<Source>[],
+    budget: Budget,
+  ): Promise<Candidate<Source>[] | undefined> {
+    const hypotheses = candidates.map(({ holds }) => opaque(holds));
+    const solution = await this.options.solver.runOwn(
+      facts.map(opaque),
+      hypotheses,
+      { effort: 'quick', isNonzero: () => false },
+      budget.share(0.5),
+    );
+    return solution.status === 'unsat' ? solution.core.map((at) => candidates[at]) : undefined;
   }
 
   /** The candidates that refute the facts, or why none do. */

@@ -1,4 +1,5 @@
-import { groupBy, pairsOf, uniqueBy } from '../../../language/model/collections.js';
+import { getOrCreate, groupBy, pairsOf, uniqueBy } from '../../../language/model/collections.js';
+import { memoized } from '../../../language/model/memo.js';
 import {
   differenceOf,
   monomialTerm,
@@ -9,22 +10,18 @@ import {
 } from '../../../language/model/polynomial.js';
 import { signOf } from '../../../language/model/rational.js';
 import { unchanged } from '../../../language/model/system.js';
+import { add, all, ge, gt, isComparison, keyOf, mul, neg, num, type Term } from '../../../language/model/term.js';
 import {
-  add,
-  all,
-  ge,
-  gt,
-  isComparison,
-  keyOf,
-  mul,
-  neg,
-  num,
-  or,
-  variable,
-  type Term,
-} from '../../../language/model/term.js';
-import { liftConditionals, subtermsOf, variablesIn, variablesOf } from '../../../language/model/traversal.js';
+  binding,
+  liftConditionals,
+  mentions,
+  subtermsOf,
+  variablesIn,
+  variablesOf,
+} from '../../../language/model/traversal.js';
+import { Budget } from '../budget.js';
 import { isLinear } from './abstraction.js';
+import { keyOfAll, typedKey } from './solver.js';
 
 // Facts that spare a solver the same nonlinear argument in every case of a large formula. Where two comparisons differ
 // only by terms in a few variables, as `x + f(v) < y` and `x + g(v) >= y` do, the order of those terms often decides.
@@ -45,17 +42,23 @@ const MOST_RESOLVENTS = 80;
 const isHard = ({ factors }: Monomial): boolean =>
   factors.length > 1 || (factors.length === 1 && !isLinear(factors[0]));
 
+const monomialsOf = (comparison: Term): Monomial[] => [...polynomialOf(differenceOf(comparison)).values()];
+
+/** With the linear `ite`s lifted out. */
+const comparisonsIn = memoized((formula: Term): Term[] =>
+  subtermsOf(formula, isComparison).flatMap((each) =>
+    subtermsOf(liftConditionals(each, isLinear, unchanged), isComparison),
+  ),
+);
+
 /** Guesses that are worth trying to prove. None, unless several nonlinear comparisons stand in disjunctions. */
-export function resolventsOf(formulas: readonly Term[], isParameter: (name: string) => boolean): Term[] {
+function resolventsOf(formulas: readonly Term[], isParameter: (name: string) => boolean): Term[] {
   const inCases = subtermsOf(all(formulas.filter(({ op }) => op === 'or')), isComparison);
   const count = inCases.filter((each) => !isLinear(each)).length;
   if (count < FEWEST_COMPARISONS || count > MOST_COMPARISONS) return [];
-  const lifted = (comparison: Term): Term => liftConditionals(comparison, isLinear, unchanged);
-  const comparisons = subtermsOf(
-    all(subtermsOf(all(formulas), isComparison).map((each) => or(variable('@keep', 'bool'), lifted(each)))),
-    isComparison,
-  );
-  const monomialsOf = (comparison: Term): Monomial[] => [...polynomialOf(differenceOf(comparison)).values()];
+
+  const comparisons = uniqueBy(formulas.flatMap(comparisonsIn), keyOf);
+
   const hard = variablesIn(
     comparisons
       .flatMap(monomialsOf)
@@ -89,4 +92,65 @@ export function resolventsOf(formulas: readonly Term[], isParameter: (name: stri
   )
     .sort((a, b) => width(a) - width(b))
     .slice(0, MOST_RESOLVENTS);
+}
+
+/** Gives the indices of the formulas from which the goal follows. */
+type Decider = (goal: Term, formulas: readonly Term[], budget: Budget) => Promise<number[] | 'invalid' | 'unknown'>;
+
+const FIRST_TIME = 1500;
+
+/** Proves guesses from the formulas that read only their variables, once for all that differ only in those variables. */
+export class Resolvents {
+  /** For each guess, the sets of formulas that were enough. */
+  private readonly cores = new Map<string, string[][]>();
+  /** For a guess with its formulas, how long it has been tried. */
+  private readonly failures = new Map<string, number>();
+  /** One guess at a time, so that each has its time to itself and none is worked on twice. */
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly parameters: ReadonlySet<string>,
+    private readonly decide: Decider,
+  ) {}
+
+  /** `from` indexes the formulas that each follows from. */
+  async among(formulas: readonly Term[], budget: Budget): Promise<{ holds: Term; from: number[] }[]> {
+    const found = [];
+    for (const holds of resolventsOf(formulas, (name) => this.parameters.has(name))) {
+      const proof = this.turn.then(() =>
+        this.prove(holds, formulas, Math.max(FIRST_TIME, budget.remaining), budget.signal),
+      );
+      this.turn = proof.catch(() => undefined);
+      const from = await proof;
+      if (from) found.push({ holds, from });
+    }
+    return found;
+  }
+
+  private async prove(
+    guess: Term,
+    formulas: readonly Term[],
+    time: number,
+    signal: AbortSignal,
+  ): Promise<number[] | undefined> {
+    const own = [...variablesOf(guess).values()].filter(({ name }) => !this.parameters.has(name));
+    const renaming = new Map(own.map((each, at) => [each.name, { ...each, name: `own@${at}` }]));
+    const rename = binding(renaming);
+    const near = [...formulas.keys()].filter(
+      (at) =>
+        formulas[at].op !== 'or' &&
+        !mentions(formulas[at], ({ name }) => !this.parameters.has(name) && !renaming.has(name)),
+    );
+    const [goal, premises] = [rename(guess), near.map((at) => rename(formulas[at]))];
+    const keys = premises.map(typedKey);
+    const cores = getOrCreate(this.cores, typedKey(goal), () => []);
+    const known = cores.find((core) => core.every((key) => keys.includes(key)));
+    if (known) return known.map((key) => near[keys.indexOf(key)]);
+    const attempt = keyOfAll([goal, ...premises]);
+    if (time < 2 * (this.failures.get(attempt) ?? 0)) return undefined;
+    const result = await this.decide(goal, premises, Budget.of(time, signal));
+    if (!Array.isArray(result)) return void this.failures.set(attempt, result === 'invalid' ? Infinity : time);
+    cores.push(result.map((at) => keys[at]));
+    return result.map((at) => near[at]);
+  }
 }

@@ -1,0 +1,65 @@
+import { expect, test } from 'vitest';
+import { Budget } from '../../server/engine/budget.ts';
+import { SlicedInduction } from '../../server/engine/slicing/sliced-induction.ts';
+import { engineFor, inductionSeparates, problemOf, solver } from '../support/rules.js';
+
+const family = (members, claim, count = 4) => `type I = int in [1, ${count}]
+  automaton A { output x[i: I]: real = 0  output on[i: I]: bool = false  ${members} }
+  verify A { invariant claim: forall (i: I) ${claim} }`;
+
+async function slicesProve(text) {
+  const { problem, prover, model } = await engineFor(problemOf(text));
+  const formulas = problem.claims.find(({ name }) => name === 'claim').conjuncts.map(({ holds }) => holds);
+  return !!(await new SlicedInduction(prover).prove(model, formulas, Budget.of(10_000)));
+}
+
+const RISING = "for (i: I) { flow x[i]' = 1  stop when x[i] >= 1 }";
+
+test('slices prove a claim about each member, with no more queries for more members', async () => {
+  const queriesFor = async (count) => {
+    const before = solver.queries;
+    expect(await slicesProve(family(RISING, 'x[i] <= 1', count))).toBe(true);
+    return solver.queries - before;
+  };
+  const few = await queriesFor(2);
+  expect(await queriesFor(12)).toBeLessThanOrEqual(few);
+});
+
+test.each([
+  ['one member that differs in its flow', "for (i: I) { flow x[i]' = 1  stop when x[i] >= (if i = 3 then 2 else 1) }"],
+  ['one member that differs in its steps', `${RISING} internal action a { eff x[4] := 5 }`],
+  ['a value from another member', `${RISING} internal action a(i: I, k: I where i != k) { eff x[i] := x[i] + x[k] }`],
+  [
+    'a guard on another member',
+    `${RISING} internal action a { eff on[1] := true } internal action b { pre on[1] eff x[2] := 2 }`,
+  ],
+  ['a flow that another member switches', "internal action a { eff on[1] := true } flow when on[1]: x[2]' = 1"],
+  ['a rate that reads another member', "internal y[i: I]: real = 1  flow x[2]' = y[1]"],
+  ['a stop that needs another member', "for (i: I) { flow x[i]' = 1 } stop when x[1] >= 1 and on[2]"],
+  ['a rate tied to another member', "flow x[1]' + x[2]' = 0"],
+  ['a variable without indices', "internal rate: real = 0  internal action a { eff rate := 1 } flow x[3]' = rate"],
+])('slices refuse a claim that fails by %s', async (_, members) => {
+  expect(await slicesProve(family(members, 'x[i] <= 1'))).toBe(false);
+});
+
+test('a disjunction is kept option by option, and only then', () =>
+  inductionSeparates(`param p: real  assume p > 0
+    automaton A { output x, y, v: real  initially v = 1 and (x > p or y > p^2)  flow x' = v, y' = v^2 }
+    automaton B { output u, w: real  initially u^2 > p or w > p  flow u' = 1, w' = -1 }
+    verify A || B {
+      invariant speed: v = 1
+      invariant kept: x > p or y > p^2
+      invariant lost: u^2 > p or w > p expect violated
+    }`));
+
+test('comparisons in many cases are resolved only where that is valid', () =>
+  inductionSeparates(`param b: real  assume b > 0
+    automaton A {
+      output x, y, v, z: real
+      initially v >= 0 and (x + v^2 / b + v * b < y or y + v^2 / b + v * b < z)
+    }
+    verify A {
+      invariant start: v >= 0 and (x + v^2 / b + v * b < y or y + v^2 / b + v * b < z)
+      invariant shorter: x + v^2 / b < y or y + v^2 / b < z
+      invariant longer: x + v^2 / b + 2 * v * b < y or y + v^2 / b + 2 * v * b < z expect violated
+    }`));
