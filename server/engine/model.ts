@@ -121,6 +121,10 @@ export class Model {
     );
   }
 
+  startingIn(start: Term): Model {
+    return new Model(this.parameters, this.system, this.site, this.given, this.outerFaults, start);
+  }
+
   withParameters(parameters: Parameters): Model {
     return new Model(parameters, this.system, this.site, this.given, this.outerFaults, this.start);
   }

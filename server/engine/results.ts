@@ -23,7 +23,11 @@ export type Method =
   | 'substitutivity'
   | 'construction'
   | 'composition'
-  | 'abstraction';
+  | 'abstraction'
+  | 'elimination'
+  | 'lyapunov'
+  | 'barrier'
+  | 'symbolic';
 
 /** Values by the names that a claim would use. */
 export type State = Record<string, string>;

@@ -16,7 +16,7 @@ export type Finding =
   | { kind: 'answered'; method: Method; answer: Answer; matches?: boolean; message?: string }
   | { kind: 'open'; result: Result };
 
-export const stillOpen = (...parts: Parameters<typeof unknown>): Finding => ({
+export const stillOpen = (...parts: Parameters<typeof unknown>): Finding & { kind: 'open' } => ({
   kind: 'open',
   result: unknown(...parts),
 });

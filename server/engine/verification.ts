@@ -3,13 +3,13 @@ import { getOrCreate } from '../../language/model/collections.js';
 import { TooLarge } from '../../language/model/polynomial.js';
 import type { Claim, ClaimOf, Problem } from '../../language/model/problem.js';
 import { mapTerms, termsOf } from '../../language/model/system.js';
-import { and, implies, le } from '../../language/model/term.js';
+import { and, implies, le, type Term } from '../../language/model/term.js';
 import type { Valuation } from '../../language/model/traversal.js';
 import { Allowance } from './allowance.js';
-import { Budget, Interrupted, isTimeout, Unsupported } from './budget.js';
+import { Budget, Interrupted, isTimeout, unlessTimedOut, Unsupported } from './budget.js';
 import { Finder, type Found } from './finder.js';
 import { proveEventually } from './induction/eventually.js';
-import { offerGuesses } from './induction/inference.js';
+import { establishWithGuesses, offerGuesses } from './induction/inference.js';
 import { Invariants, type StateClaim } from './induction/invariants.js';
 import { Ledger } from './ledger.js';
 import { Model } from './model.js';
@@ -23,6 +23,9 @@ import { hasFeedback } from './search/search.js';
 import { decideImplements } from './simulation/implements.js';
 import { certificateOf } from './smt/certificate.js';
 import { Prover, type ProverOptions } from './smt/prover.js';
+import { boundsPolynomial, proverWith, synthesizePolynomial } from './synthesis/polynomial-answers.js';
+import { synthesizePreserving } from './synthesis/preserving.js';
+import { hasClosedForms } from './synthesis/reaching.js';
 import { targetOf, whenReached, whenUnreachable, type SafetyClaim } from './targets.js';
 import { stillOpen, type Finding } from './verdicts.js';
 
@@ -328,23 +331,43 @@ export class Verification {
     return this.transferred.lemmas.length + this.transferred.deadlines.length > 0;
   }
 
+  /** Polyhedra go first. The other methods are slower, and wait for the last round. */
   private async answer(claim: Claim, most: number): Promise<void> {
+    if (claim.kind !== 'bounds' && claim.kind !== 'synthesize') return;
     const { explorer, prover, model } = this;
-    const share = most === Infinity ? 1 : 0.2;
-    if (claim.kind === 'bounds')
-      await this.attempt(claim, share, most, (budget) =>
-        computeBounds(explorer, model, claim, budget, most === Infinity),
+    const isLast = most === Infinity;
+    if (claim.kind === 'synthesize' && claim.goal === 'preserving') {
+      if (isLast)
+        await this.attempt(claim, 1, most, (budget) => synthesizePreserving(this.invariants.induction, claim, budget));
+      return;
+    }
+    const earlier = this.ledger.findingOf(claim);
+    if (isLast && earlier?.kind === 'open' && earlier.result.reason === 'unsupported' && hasClosedForms(model)) {
+      const means = { model, prover, provesInvariant: this.provesInvariant };
+      await this.attempt(claim, 0.8, most, (budget) =>
+        claim.kind === 'bounds' ? boundsPolynomial(means, claim, budget) : synthesizePolynomial(means, claim, budget),
       );
-    else if (claim.kind === 'stable')
-      this.record(claim, stillOpen('unsupported', 'This version cannot decide `stable` claims.'));
-    else if (claim.kind !== 'synthesize') return;
-    else if (claim.goal === 'preserving')
-      this.record(claim, stillOpen('unsupported', 'This version cannot synthesize with `preserving`.'));
-    else
-      await this.attempt(claim, share, most, (budget) =>
-        synthesize(explorer, prover, model, claim, budget, most === Infinity),
-      );
+    }
+    const found = this.ledger.findingOf(claim);
+    if (found?.kind === 'answered' && found.method === 'elimination') return;
+    await this.attempt(claim, isLast ? 1 : 0.2, most, (budget) =>
+      claim.kind === 'bounds'
+        ? computeBounds(explorer, model, claim, budget, isLast)
+        : synthesize(explorer, prover, model, claim, budget, isLast),
+    );
   }
+
+  /** By induction, with the block's own invariants to help, even those that need the further assumption. */
+  private readonly provesInvariant = async (holds: Term, assumed: Term, budget: Budget): Promise<boolean> => {
+    const { model, problem } = this;
+    const prover = await proverWith(this, [], assumed, budget);
+    const { induction } = new Invariants(model.withParameters(prover.parameters), prover);
+    const stated = problem.claims
+      .filter(isOfState)
+      .filter(expectsProof)
+      .flatMap((claim) => this.invariants.lemmasOf(claim));
+    return !!(await unlessTimedOut(establishWithGuesses(induction, holds, stated, budget)));
+  };
 
   private async decideOther(claim: Claim): Promise<void> {
     const { invariants, written, setup } = this;

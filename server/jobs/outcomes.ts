@@ -25,6 +25,10 @@ const METHODS = {
   construction: 'by construction',
   composition: 'by composition',
   abstraction: 'by the abstract protector',
+  elimination: 'by quantifier elimination',
+  lyapunov: 'by a Lyapunov function',
+  barrier: 'by a barrier function',
+  symbolic: 'by symbolic model checking',
 };
 
 /** One line, such as `proved by induction`. */

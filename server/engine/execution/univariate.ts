@@ -72,7 +72,7 @@ function bracketsAround(roots: readonly Rational[], end: Rational): Bracket[] {
     .map((root, at) => ({ low: points[at].add(root).div(2), high: root.add(points[at + 2]).div(2) }));
 }
 
-function squareRoot(square: bigint): bigint | undefined {
+export function squareRoot(square: bigint): bigint | undefined {
   let root = 1n << BigInt(2 * square.toString(16).length);
   while (root > 0n && root * root > square) root = (root + square / root) / 2n;
   return root * root === square ? root : undefined;

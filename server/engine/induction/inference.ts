@@ -1,5 +1,5 @@
 // Offers guessed lemmas to an induction, after random runs have weeded out most of the false ones.
-import { isFalse, type Term } from '../../../language/model/term.js';
+import { conjunctsOf, isFalse, type Term } from '../../../language/model/term.js';
 import { binding, type Valuation } from '../../../language/model/traversal.js';
 import { unlessTimedOut, type Budget } from '../budget.js';
 import { ParameterSamples } from '../search/parameter-samples.js';
@@ -7,6 +7,7 @@ import { Dice } from '../search/sampling.js';
 import { randomRuns } from '../search/search.js';
 import { guessLemmas, standingLemmas } from './guesses.js';
 import type { Induction } from './induction.js';
+import type { Lemma } from './proofs.js';
 
 const MOST_RUNS = 40;
 /** After this many runs in a row that refute nothing, induction is the quicker judge. */
@@ -33,4 +34,24 @@ export async function offerGuesses(induction: Induction, claims: readonly Term[]
   await unlessTimedOut(simulate());
   induction.forgetInferred();
   induction.add([...standingLemmas(model), ...guesses]);
+}
+
+/** Whether the formula is shown to be invariant: first with the helpers alone, and then with guesses too. */
+export async function establishWithGuesses(
+  induction: Induction,
+  formula: Term,
+  helpers: readonly Lemma[],
+  budget: Budget,
+): Promise<boolean> {
+  const goals = conjunctsOf(formula).map((holds) => ({
+    holds,
+    origin: { text: 'a goal', site: induction.model.site },
+  }));
+  for (const withGuesses of [false, true]) {
+    if (withGuesses) await offerGuesses(induction, [formula, ...helpers.map(({ holds }) => holds)], budget.share(0.3));
+    induction.add([...helpers, ...goals]);
+    await induction.establish(goals, budget.share(withGuesses ? 1 : 0.5), true);
+    if (goals.every((goal) => induction.isProved(goal))) return true;
+  }
+  return false;
 }

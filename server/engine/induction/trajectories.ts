@@ -3,6 +3,8 @@
 import { getOrCreate } from '../../../language/model/collections.js';
 import { printTerm } from '../../../language/model/printing.js';
 import {
+  all,
+  and,
   bool,
   conjunctsOf,
   disjunctsOf,
@@ -118,6 +120,17 @@ export class Trajectories {
     return allOf(this.motionsFor(or(goal, ...given.map(not))), (motion) =>
       this.atEnd(motion, given.map(motion.decide), motion.decide(goal), { ...question, start }, 'at each point'),
     );
+  }
+
+  /** For each case, what is known of a trajectory from its two ends. The cases cover all trajectories that take time. */
+  summaries(): { holds: Term; end: Substitution }[] {
+    const everything = all(
+      this.model.state.filter(this.model.moves).map((each) => eq(each, { ...each, name: `${each.name}@any` })),
+    );
+    return this.motionsFor(everything).map((motion) => {
+      const { integrals, domain } = this.caseOf(motion);
+      return { holds: and(...motion.decided, ...domain, ...integrals.map(({ holds }) => holds)), end: motion.end };
+    });
   }
 
   /** The states at both ends, from the values that refute an obligation. */

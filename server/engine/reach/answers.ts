@@ -1,13 +1,12 @@
 // `bounds` and `synthesize`, by polyhedra.
-import { joinIntervals, type Endpoint, type Interval } from '../../../language/model/interval.js';
-import type { ClaimOf, ExpectedEnd } from '../../../language/model/problem.js';
-import { and, iff, not, num, sameTerm, type Term } from '../../../language/model/term.js';
+import { joinIntervals, type Interval } from '../../../language/model/interval.js';
+import type { ClaimOf } from '../../../language/model/problem.js';
+import { and, not, type Term } from '../../../language/model/term.js';
 import { branchesOf } from '../branches.js';
 import { Unsupported, type Budget } from '../budget.js';
-import { stateOf, stateText } from '../execution/trace.js';
+import { boundsFinding, comparedWith, intervalText } from '../expectations.js';
 import type { Model } from '../model.js';
 import { Polyhedron } from '../polyhedra/polyhedron.js';
-import type { Answer, Bounds } from '../results.js';
 import { withoutUnread } from '../slicing/unread.js';
 import type { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
@@ -26,15 +25,6 @@ function requireExact(layout: Layout): void {
 const cutShort = (scan: Scan): string =>
   `Time ran out after ${scan.exploration.nodes.length} sets of states, with more to explore.`;
 
-export const intervalText = ({ min, minAttained, max, maxAttained }: Bounds): string =>
-  `${minAttained ? '[' : '('}${min ?? '-inf'}, ${max ?? 'inf'}${maxAttained ? ']' : ')'}`;
-
-function endMatches(found: Endpoint | undefined, { value, attained }: ExpectedEnd): boolean {
-  if (value && value.op !== 'num')
-    throw new Unsupported('an expected bound reads an open parameter, but `bounds` ranges over all their values');
-  return found && value ? found.attained === attained && sameTerm(num(found.value), value) : !found && !value;
-}
-
 export async function computeBounds(
   explorer: Explorer,
   model: Model,
@@ -42,7 +32,7 @@ export async function computeBounds(
   budget: Budget,
   mayLinearise: boolean,
 ): Promise<Finding> {
-  const { value, when, expected, name } = claim;
+  const { value, when } = claim;
   const reads = [value.value, value.inf];
   const question = { model: withoutUnread(model, [when, ...reads]), focus: when, reads };
   const scan = new Scan(explorer.explorationFor(question));
@@ -73,29 +63,19 @@ export async function computeBounds(
   const isComplete = coverage !== 'too few';
   const isRelaxed = layout.fixedDimensions.some(({ sort }) => sort === 'int');
   if (!isComplete && isRelaxed) return stillOpen('timeout', cutShort(scan));
-  const precision = !isComplete ? 'under' : isRelaxed || coverage === 'too many' ? 'over' : 'exact';
-  const found: Interval | undefined = isInfinite ? { min: range?.min } : range;
-  const bounds = found && boundsOf(found);
-  const region = !bounds
-    ? 'false'
-    : range
-      ? `${value.name} in ${intervalText(bounds)}${isInfinite ? ` or ${value.name} = inf` : ''}`
-      : `${value.name} = inf`;
-  const answer: Answer = { precision, region, bounds: bounds ? { [name]: bounds } : {} };
-  const matches = expected && !!found && endMatches(found.min, expected.min) && endMatches(found.max, expected.max);
-  const mismatch = bounds
-    ? `The bounds are ${intervalText(bounds)}, not those expected.`
-    : 'No reachable state meets the condition.';
-  const message = !isComplete
-    ? cutShort(scan)
-    : coverage === 'too many'
-      ? LINEARISED
-      : isRelaxed
-        ? 'A whole parameter was let range over the reals.'
-        : matches === false
-          ? mismatch
-          : undefined;
-  return { kind: 'answered', method: 'polyhedra', answer, matches, message };
+  return boundsFinding(claim, {
+    method: 'polyhedra',
+    range,
+    isInfinite,
+    precision: !isComplete ? 'under' : isRelaxed || coverage === 'too many' ? 'over' : 'exact',
+    message: !isComplete
+      ? cutShort(scan)
+      : coverage === 'too many'
+        ? LINEARISED
+        : isRelaxed
+          ? 'A whole parameter was let range over the reals.'
+          : undefined,
+  });
 }
 
 export async function synthesize(
@@ -131,18 +111,5 @@ export async function synthesize(
   const common = { kind: 'answered', method: 'polyhedra', answer } as const;
   if (coverage !== 'exact')
     return { ...common, matches: expected && false, message: coverage === 'too few' ? cutShort(scan) : LINEARISED };
-  if (!expected) return common;
-
-  const difference = await prover.solve([not(iff(region.formula, expected))], budget);
-  if (difference.status === 'unknown')
-    return stillOpen('undecided', 'The solver could not compare the answer with the one expected.', answer);
-  if (difference.status === 'unsat') return { ...common, matches: true };
-  const shown = model.parameters.observables.filter(
-    ({ value }) => value.op === 'var' && difference.values.has(value.name),
-  );
-  return {
-    ...common,
-    matches: false,
-    message: `The answer is \`${answer.region}\`. It differs from the one expected at ${stateText(stateOf(shown, difference.values)) || 'all values'}.`,
-  };
+  return expected ? comparedWith(expected, region.formula, common, prover, budget) : common;
 }

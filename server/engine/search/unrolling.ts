@@ -34,6 +34,7 @@ import {
   mapLiterals,
   mentions,
   substitute,
+  subtermsOf,
   variablesIn,
   variablesOf,
   type Valuation,
@@ -150,6 +151,8 @@ export function* stepOptions(
 }
 
 export interface DelayOption {
+  /** Equal for options with the same active items. */
+  activity: string;
   /** The constant signals and derivatives. */
   unknowns: Variable[];
   /** What must hold at the first point. */
@@ -179,7 +182,13 @@ export function* activeSets(
   }
 }
 
-export function* delayOptions(model: Model, state: SymbolicState, tag: string): Generator<DelayOption> {
+/** `onNarrowing` is called if the options leave out some trajectories. */
+export function* delayOptions(
+  model: Model,
+  state: SymbolicState,
+  tag: string,
+  onNarrowing: () => void = () => {},
+): Generator<DelayOption> {
   const atFirst = binding(state)(model.domain('first'));
   if (isFalse(atFirst)) return;
   const steady = binding(new Map([...state].filter(([name]) => !model.moves(variable(name)))));
@@ -214,13 +223,26 @@ export function* delayOptions(model: Model, state: SymbolicState, tag: string): 
     }
     for (const each of model.locals)
       if (each.sort === 'real' && !curves.has(rateOf(each).name)) curves.set(rateOf(each).name, num(0));
+    const conditions = uniqueBy(
+      model.flows.map(({ when }) => steady(when)).filter(({ op }) => op !== 'bool'),
+      keyOf,
+    );
+    const mayJump = (each: Variable): boolean =>
+      model.flowsOf(each).some(({ kind, when }) => kind === 'value' && steady(when).op !== 'bool');
+    const hasBranches = [...curves.values()].some((curve) => subtermsOf(curve, ({ op }) => op === 'ite').length > 0);
+    if (unknowns.length > 0 || conditions.length > MOST_CONDITIONS || hasBranches || model.state.some(mayJump))
+      onNarrowing();
     const along = binding(curves);
     const inside = along(and(assumed, model.domain('inner'), ...[...active].map(({ holds }) => holds)));
     for (const { values, rest } of enumerate(inside, unknowns.filter(isFinite))) {
       for (const branch of splitValues(moving.map((each) => binding(values)(curves.get(each.name)!)))) {
-        if (branch.values.some((curve) => sortOf(curve) === 'real' && !polynomialIn(curve, ELAPSED))) continue;
+        if (branch.values.some((curve) => sortOf(curve) === 'real' && !polynomialIn(curve, ELAPSED))) {
+          onNarrowing();
+          continue;
+        }
         const own = new Map([...state, ...moving.map((each, at) => [each.name, tidy(branch.values[at])] as const)]);
         yield {
+          activity: model.flows.map((flow) => Number(active.has(flow))).join(''),
           unknowns: unknowns.filter((each) => !isFinite(each)),
           atFirst,
           inside: and(rest, branch.when),
