@@ -23,7 +23,7 @@ const SOFT = {
 };
 
 /** Soft words that open a claim. */
-const NAMING = ['reachable', 'bounds', 'stable', 'guarantee'];
+const NAMING = ['reachable', 'bounds', 'stable', 'guarantee', 'barrier', 'avoidance'];
 
 const words = (list, suffix = '') => `${BEFORE}(${list.join('|')})${AFTER}${suffix}`;
 const scoped = (scope, match) => ({ name: `${scope}.hioa`, match });
@@ -80,7 +80,7 @@ function hioaPatterns() {
     declaring(['invariant', 'eventually', 'implements', 'synthesize'], 'entity.name.function.claim', 'keyword.control'),
     {
       ...declaring(NAMING, 'entity.name.function.claim', 'keyword.control'),
-      match: `${words(NAMING)}\\s+(${NAME})(?=\\s*[:(])`,
+      match: `${words(NAMING)}\\s+(${NAME})(?=\\s*[:({])`,
     },
     ...Object.entries(GROUPS).map(([scope, list]) => scoped(scope, words(list.split(' ')))),
     scoped('keyword.control', words(control)),

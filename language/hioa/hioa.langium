@@ -156,7 +156,7 @@ Given:
 
 Claim:
     InvariantClaim | ReachableClaim | EventuallyClaim | NonblockingClaim | ImplementsClaim | BoundsClaim
-    | SynthesizeClaim | StableClaim | WellDefinedClaim | GuaranteeClaim;
+    | SynthesizeClaim | StableClaim | WellDefinedClaim | GuaranteeClaim | BarrierClaim | AvoidanceClaim;
 
 InvariantClaim:
     'invariant' name=Name ':' condition=Expression expectation=Expectation?;
@@ -183,11 +183,30 @@ BoundsClaim:
 
 SynthesizeClaim:
     'synthesize' name=Name ':' parameters+=Target (',' parameters+=Target)*
-    goal=('keeping' | 'reaching' | 'preserving') condition=Expression
+    (
+        goal=('keeping' | 'reaching' | 'preserving') condition=Expression
+        | goal='stabilizing' values+=Expression (',' values+=Expression)* ('every' period=Expression)?
+    )
     (expectation=Expectation | 'expect' expected=Expression expectation=Expectation?)?;
 
 StableClaim:
-    'stable' name=Name ':' values+=Expression (',' values+=Expression)* expectation=Expectation?;
+    'stable' name=Name ':' values+=Expression (',' values+=Expression)* ('every' period=Expression)?
+    ('by' height=Expression)? expectation=Expectation?;
+
+BarrierClaim:
+    'barrier' name=Name ':' condition=Expression expectation=Expectation?;
+
+AvoidanceClaim:
+    'avoidance' name=Name '{' (parts+=AvoidancePart | ';')* '}' expectation=Expectation?;
+
+AvoidancePart:
+    name=Name ':' (
+        sides+=EnvelopeSide (',' sides+=EnvelopeSide)* ('when' condition=Expression)?
+        | values+=Expression (',' values+=Expression)*
+    );
+
+EnvelopeSide:
+    '[' low=Expression ',' high=Expression ']';
 
 GuaranteeClaim:
     'guarantee' name=Name ('(' binders=Binders ')')? ':' (

@@ -1,6 +1,6 @@
 // Terms as text in the language's syntax.
 import { differenceOf, normalize, polynomialOf } from './polynomial.js';
-import { formatRational, integerScale, ONE, signOf } from './rational.js';
+import { formatRational, integerScale, ONE, parseRational, signOf } from './rational.js';
 import { add, isComparison, keyOf, mul, neg, num, valueOf, type Term } from './term.js';
 
 enum Level {
@@ -125,4 +125,20 @@ export function printFormula(formula: Term, leading: readonly string[] = []): st
     arg.op === 'and' || arg.op === 'or' ? `(${printFormula(arg, leading)})` : printFormula(arg, leading),
   );
   return parts.join(` ${formula.op} `);
+}
+
+/** A polynomial whose coefficients are written as decimals, where those are exact. Higher degrees come first. */
+export function printDecimals(polynomial: Term): string {
+  const monomials = [...polynomialOf(polynomial).values()].sort((a, b) => b.factors.length - a.factors.length);
+  const texts = monomials.map(({ coefficient, factors }) => {
+    const size = coefficient.abs();
+    const digits = size.toString(20);
+    const number = /^[\d.]+$/.test(digits) && parseRational(digits).equals(size) ? digits : formatRational(size);
+    const parts = [
+      ...(number === '1' && factors.length > 0 ? [] : [number]),
+      ...(factors.length > 0 ? [printTerm(mul(...factors))] : []),
+    ];
+    return `${signOf(coefficient) < 0 ? '-' : '+'} ${parts.join('*')}`;
+  });
+  return texts.join(' ').replace(/^\+ |(?<=^-) /, '') || '0';
 }

@@ -18,8 +18,26 @@ export interface ExpectedEnd {
   attained: boolean;
 }
 
+export const PHASES = ['far', 'negotiating', 'correcting', 'recovering', 'failSafe'] as const;
+
+/** The collision-avoidance pattern of Damm et al., section 4.1. */
+export interface AvoidancePattern {
+  collision: Term;
+  phases: Record<(typeof PHASES)[number], Term>;
+  criticality: Term;
+  /** No collision is possible below this criticality. */
+  level: Term;
+  warning: Term;
+  activation: Term;
+  speeds: Term[];
+  accelerations: Term[];
+  /** The longest that a negotiation may take. */
+  deadline: Term;
+}
+
 export type ClaimBody =
-  | { kind: 'invariant'; conjuncts: Condition[]; premises: Condition[] }
+  | /** With `wantsBarrier`, it is proved by a function that the result shows. */
+    { kind: 'invariant'; conjuncts: Condition[]; premises: Condition[]; wantsBarrier?: boolean }
   | { kind: 'wellDefined' }
   | { kind: 'reachable'; target: Condition }
   | { kind: 'eventually'; target: Condition; deadline: Term }
@@ -34,7 +52,10 @@ export type ClaimBody =
       property: Condition;
       expected?: Term;
     }
-  | { kind: 'stable'; expressions: Term[] };
+  /** With a `period`, of the system discretised at it. `given` is the user's Lyapunov function. */
+  | { kind: 'stable'; expressions: Term[]; period?: Term; given?: Term }
+  | { kind: 'stabilize'; parameter: Variable; expressions: Term[]; period?: Term; expected?: Term }
+  | { kind: 'avoidance'; pattern: AvoidancePattern };
 
 /** What the user says that a specification does when it has a choice: a condition on its state afterwards. */
 export interface NamedChoice {

@@ -21,8 +21,21 @@ export function jsonOf({ diagnostics, claims, output: printed }: Report, paths: 
       related: related?.map(placed),
     })),
     results: claims.map(({ block, heading, result }) => {
-      const { verdict, method, reason, message, precision, region, bounds, ties, trace, conjunct, counterstep, used } =
-        result;
+      const {
+        verdict,
+        method,
+        reason,
+        message,
+        precision,
+        region,
+        bounds,
+        ties,
+        trace,
+        conjunct,
+        counterstep,
+        used,
+        lyapunov,
+      } = result;
       return {
         ...place(heading.site),
         system: block.title,
@@ -30,7 +43,7 @@ export function jsonOf({ diagnostics, claims, output: printed }: Report, paths: 
         kind: heading.kind === 'wellDefined' ? 'invariant' : heading.kind,
         verdict,
         expected: heading.expectViolated ? 'violated' : undefined,
-        ...{ method, reason, message, precision, region, bounds, ties },
+        ...{ method, reason, message, precision, region, bounds, ties, lyapunov },
         conjunct: conjunct && placed(conjunct),
         trace: trace && { parameters: trace.parameters, steps: trace.steps.map(placed) },
         step: counterstep && { ...placed(counterstep), step: undefined, name: counterstep.step },

@@ -1,4 +1,4 @@
-import { and, bool, isConstant, isFalse, keyOf, not, sortOf, TRUE, type Term } from '../../language/model/term.js';
+import { and, bool, isConstant, isFalse, not, sameTerm, sortOf, TRUE, type Term } from '../../language/model/term.js';
 import { rewriting, subtermsOf } from '../../language/model/traversal.js';
 import { Unsupported } from './budget.js';
 
@@ -17,7 +17,9 @@ export function splitValues(values: readonly Term[]): { when: Term; values: Term
         : current.find((value) => sortOf(value) === 'bool' && !isConstant(value));
     if (!condition) return void found.push({ when, values: current });
     for (const truth of [true, false]) {
-      const decide = rewriting((part) => (keyOf(part) === keyOf(condition) ? bool(truth) : undefined));
+      const decide = rewriting((part) =>
+        sameTerm(part, condition) ? bool(truth) : sameTerm(part, not(condition)) ? bool(!truth) : undefined,
+      );
       split(and(when, truth ? condition : not(condition)), current.map(decide));
     }
   };

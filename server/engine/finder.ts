@@ -1,5 +1,6 @@
 // Whether a target is reachable: by polyhedra where the model is linear, and otherwise by a search.
 import { anyFault } from '../../language/model/system.js';
+import type { Term } from '../../language/model/term.js';
 import type { Valuation } from '../../language/model/traversal.js';
 import { Budget, Unsupported, isTimeout, unlessTimedOut } from './budget.js';
 import type { Course } from './execution/replay.js';
@@ -10,6 +11,7 @@ import { SafetySearch, type Enclosure } from './reach/safety.js';
 import type { Method } from './results.js';
 import { Search } from './search/search.js';
 import type { Prover } from './smt/prover.js';
+import { SymbolicChecker } from './symbolic/model-checking.js';
 import type { Target } from './targets.js';
 
 /** Without an execution, the target is unreachable. */
@@ -65,13 +67,7 @@ export class Finder {
 
   /** Goes on where the last call stopped, unless that was in the middle of a step. */
   async byApproximation(budget: Budget): Promise<Found | undefined> {
-    const { model, faults } = this.target;
-    if (
-      faults &&
-      (await this.prover.solve([model.start, model.constraints, anyFault(model.startFaults)], budget)).status !==
-        'unsat'
-    )
-      return undefined;
+    if (await this.mayStartInFault(budget)) return undefined;
     const steps = (this.approximation ??= approximate(this.target));
     try {
       for (const grace = Budget.of(budget.remaining + 1000, budget.signal); ;) {
@@ -83,6 +79,32 @@ export class Finder {
       if (error instanceof Unsupported || isTimeout(error)) return undefined;
       throw error;
     }
+  }
+
+  /** `known` holds in every reachable state. */
+  async symbolically(known: readonly Term[], budget: Budget): Promise<Found | undefined> {
+    try {
+      const checked = (await this.mayStartInFault(budget))
+        ? undefined
+        : await new SymbolicChecker(this.target, this.prover, known).run(budget);
+      const enclosure =
+        checked && 'invariant' in checked ? { target: this.target, invariant: () => checked.invariant } : undefined;
+      return (
+        checked && { method: 'symbolic', enclosure, execution: 'execution' in checked ? checked.execution : undefined }
+      );
+    } catch (error) {
+      if (error instanceof Unsupported) return undefined;
+      throw error;
+    }
+  }
+
+  private async mayStartInFault(budget: Budget): Promise<boolean> {
+    const { model, faults } = this.target;
+    return (
+      faults &&
+      (await this.prover.solve([model.start, model.constraints, anyFault(model.startFaults)], budget)).status !==
+        'unsat'
+    );
   }
 
   /** `hint` holds parameter values that are worth trying first. */

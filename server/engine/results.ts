@@ -83,6 +83,13 @@ export interface Support {
   isBorrowed: boolean;
 }
 
+export interface Lyapunov {
+  /** One function, or one for each condition. */
+  pieces: { formula: string; where?: string }[];
+  /** The expressions shrink at least like `exp(-rate * t)`. */
+  rate?: string;
+}
+
 export interface Result {
   verdict: Verdict;
   method?: Method;
@@ -99,6 +106,7 @@ export interface Result {
   conjunct?: Quote;
   counterstep?: Counterstep;
   used?: Support;
+  lyapunov?: Lyapunov;
 }
 
 /** A computed answer, before it is compared with what the claim expects. */

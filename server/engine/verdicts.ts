@@ -2,12 +2,12 @@
 import type { Condition } from '../../language/model/system.js';
 import type { Course } from './execution/replay.js';
 import { traceOf } from './execution/trace.js';
-import { unknown, type Answer, type Method, type Quote, type Result, type Support } from './results.js';
+import { unknown, type Answer, type Lyapunov, type Method, type Quote, type Result, type Support } from './results.js';
 
 /** What a method has established about a claim, taking for granted that no fault is reachable. */
 export type Finding =
   /** By an argument about all executions. */
-  | { kind: 'holds'; method: Method; used?: Support; message?: string }
+  | { kind: 'holds'; method: Method; used?: Support; message?: string; lyapunov?: Lyapunov; answer?: Partial<Answer> }
   /** By an argument about all executions, as for a `reachable` claim. */
   | { kind: 'fails'; method: Method; message: string; used?: Support }
   /** By one execution: a counterexample, or for `reachable` an example. */
@@ -39,7 +39,7 @@ export function conclude(finding: Finding, wellDefined: boolean): Result {
   }
   switch (finding.kind) {
     case 'holds':
-      return { verdict: 'proved', method, message, used: finding.used };
+      return { verdict: 'proved', method, message, used: finding.used, lyapunov: finding.lyapunov, ...finding.answer };
     case 'fails':
       return { verdict: 'violated', method, message, used: finding.used };
     case 'executed':

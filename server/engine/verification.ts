@@ -2,16 +2,19 @@
 import { getOrCreate } from '../../language/model/collections.js';
 import { TooLarge } from '../../language/model/polynomial.js';
 import type { Claim, ClaimOf, Problem } from '../../language/model/problem.js';
-import { mapTerms, termsOf } from '../../language/model/system.js';
-import { and, implies, le, type Term } from '../../language/model/term.js';
+import { allHold, mapTerms, termsOf } from '../../language/model/system.js';
+import { and, implies, isNumeric, le, valuesOf, type Term } from '../../language/model/term.js';
 import type { Valuation } from '../../language/model/traversal.js';
 import { Allowance } from './allowance.js';
+import { decideAvoidance } from './avoidance.js';
 import { Budget, Interrupted, isTimeout, unlessTimedOut, Unsupported } from './budget.js';
 import { Finder, type Found } from './finder.js';
 import { proveEventually } from './induction/eventually.js';
 import { establishWithGuesses, offerGuesses } from './induction/inference.js';
 import { Invariants, type StateClaim } from './induction/invariants.js';
 import { Ledger } from './ledger.js';
+import { proveByBarrier } from './lyapunov/barriers.js';
+import { decideStable, longestPeriod } from './lyapunov/stability.js';
 import { Model } from './model.js';
 import { Nonblocking } from './progress/nonblocking.js';
 import { Protection, type Decider } from './protectors/protection.js';
@@ -44,6 +47,10 @@ const FIRST_LOOK = 3000;
 const SHORT_SEARCH = 1500;
 const LONG_SEARCH = 12_000;
 const SHORT_APPROXIMATION = 4000;
+const BARRIER_SEARCH = 8000;
+const SHORT_SYMBOLIC = 8000;
+/** With more combinations of discrete values than this, listing them is unlikely to end. */
+const MANY_STATES = 20_000;
 const INFERENCE = 15_000;
 
 const isSafety = (claim: Claim): claim is SafetyClaim => isOfState(claim) || claim.kind === 'eventually';
@@ -110,15 +117,12 @@ export class Verification {
   async run(decisive?: Claim): Promise<void> {
     if (!this.model.hasFaults) this.record(this.wellDefined, { kind: 'holds', method: 'construction' });
     await this.decideGuarantees();
+    await this.barriers(({ wantsBarrier }) => !!wantsBarrier, Infinity);
     await this.firstLook(this.wanted);
     if (decisive) await this.search(0.5, LONG_SEARCH, (claim) => claim === decisive);
     if (decisive && this.ledger.findingOf(decisive)?.kind === 'executed') return;
     for (const claim of this.open()) await this.answer(claim, FIRST_LOOK);
-    if (
-      this.open().some(
-        ({ kind }) => kind !== 'bounds' && kind !== 'synthesize' && kind !== 'stable' && kind !== 'guarantee',
-      )
-    ) {
+    if (this.open().some(({ kind }) => !/^(bounds|synthesize|stabilize|guarantee)$/.test(kind))) {
       await this.firstLook(
         this.problem.claims.filter(
           (claim) => claim.kind === 'invariant' && expectsProof(claim) && !this.wanted.includes(claim),
@@ -127,13 +131,17 @@ export class Verification {
 
       await this.prove(expectsProof, false);
       if (await this.borrow()) await this.prove(expectsProof, false);
+      for (const claim of this.open()) await this.decideStability(claim);
       if (hasFeedback(this.model) && (await this.approximate(0.05, SHORT_APPROXIMATION / 3)))
         await this.prove(expectsProof, false);
+      if (this.hasManyStates) await this.checkSymbolically(0.6, Infinity);
       await this.search(0.15, SHORT_SEARCH);
       await this.search(0.3, LONG_SEARCH / 3, (claim) => !expectsProof(claim));
       await this.prove(() => true, true);
+      await this.barriers(expectsProof, BARRIER_SEARCH);
       if (await this.approximate(0.15, SHORT_APPROXIMATION)) await this.prove(expectsProof, false);
       for (const claim of this.open()) await this.decideOther(claim);
+      if (!this.hasManyStates) await this.checkSymbolically(0.25, SHORT_SYMBOLIC);
       if (await this.exploreFurther()) await this.prove(expectsProof, false);
       await this.approximate(0.6, Infinity);
       await this.search(1, LONG_SEARCH);
@@ -170,7 +178,7 @@ export class Verification {
     this.ledger.record(claim, finding);
     if (!isOfState(claim) || finding.kind === 'open') return;
     if (finding.kind === 'executed') this.cachedInvariants?.reject(claim);
-    else if (finding.method === 'polyhedra') this.cachedInvariants?.accept(claim);
+    else if (finding.method === 'polyhedra' || finding.method === 'symbolic') this.cachedInvariants?.accept(claim);
   }
 
   /** Whatever goes wrong with one claim leaves it open, and the others alone. */
@@ -229,6 +237,19 @@ export class Verification {
         this.findingFrom(claim, await this.finderFor(claim).byPolyhedra(budget)),
       );
     return claims.some((claim) => this.ledger.holds(claim));
+  }
+
+  private get hasManyStates(): boolean {
+    return this.model.locals.reduce((count, { sort }) => count * (valuesOf(sort)?.length ?? 1), 1) > MANY_STATES;
+  }
+
+  private async checkSymbolically(share: number, most: number): Promise<void> {
+    for (const claim of this.open().filter(isSafety)) {
+      const known = this.invariants.induction.invariants.map(({ holds }) => holds);
+      await this.attempt(claim, share, most, async (budget) =>
+        this.findingFrom(claim, await this.finderFor(claim).symbolically(known, budget)),
+      );
+    }
   }
 
   private async approximate(share: number, most: number): Promise<boolean> {
@@ -333,6 +354,8 @@ export class Verification {
 
   /** Polyhedra go first. The other methods are slower, and wait for the last round. */
   private async answer(claim: Claim, most: number): Promise<void> {
+    if (claim.kind === 'stabilize' && most === Infinity)
+      await this.attempt(claim, 1, most, (budget) => longestPeriod(this.model, claim, this.prover, budget));
     if (claim.kind !== 'bounds' && claim.kind !== 'synthesize') return;
     const { explorer, prover, model } = this;
     const isLast = most === Infinity;
@@ -369,10 +392,39 @@ export class Verification {
     return !!(await unlessTimedOut(establishWithGuesses(induction, holds, stated, budget)));
   };
 
+  private async decideStability(claim: Claim): Promise<void> {
+    if (claim.kind !== 'stable') return;
+    const proved = this.problem.claims.flatMap((each) =>
+      each.kind === 'invariant' && this.ledger.holds(each) ? each.conjuncts : [],
+    );
+    await this.attempt(claim, 1, Infinity, (budget) =>
+      decideStable(this.model, allHold(proved), claim, this.prover, budget),
+    );
+  }
+
+  private async barriers(isChosen: (claim: ClaimOf<'invariant'>) => boolean, most: number): Promise<void> {
+    const claims = this.open()
+      .filter((claim) => claim.kind === 'invariant')
+      .filter(isChosen);
+    if (claims.some(({ wantsBarrier }) => wantsBarrier))
+      await this.prove((claim) => expectsProof(claim) && !claims.includes(claim as ClaimOf<'invariant'>), false);
+    for (const claim of claims)
+      await this.attempt(claim, 0.4, most, (budget) => proveByBarrier(this.invariants, claim, budget));
+  }
+
   private async decideOther(claim: Claim): Promise<void> {
     const { invariants, written, setup } = this;
     if (claim.kind === 'nonblocking')
       await this.attempt(claim, 1, Infinity, (budget) => new Nonblocking(invariants.induction, claim).decide(budget));
+    if (claim.kind === 'avoidance')
+      await this.attempt(claim, 1, Infinity, async (budget) => {
+        await offerGuesses(
+          invariants.induction,
+          termsOf(claim.pattern).filter((each) => !isNumeric(each)),
+          budget.share(0.2),
+        );
+        return decideAvoidance(invariants.induction, claim, budget);
+      });
     if (claim.kind !== 'implements') return;
     const { spec } = written.claims.find(({ name }) => name === claim.name) as ClaimOf<'implements'>;
     const borrowed = await new Transfer({ ...written, system: spec }, setup.library, this.prover, false, () =>

@@ -34,9 +34,11 @@ const METHODS = {
 /** One line, such as `proved by induction`. */
 export function summaryOf(
   { expectViolated }: ClaimHeading,
-  { verdict, method, reason, region, precision }: Result,
+  { verdict, method, reason, region, precision, lyapunov }: Result,
 ): string {
-  const answer = region === undefined ? '' : `: ${region}`;
+  const [height, other] = lyapunov?.pieces ?? [];
+  const shown = height && !other ? `V = ${height.formula}${lyapunov!.rate ? `, rate ${lyapunov!.rate}` : ''}` : region;
+  const answer = shown === undefined ? '' : `: ${shown}`;
   if (verdict === 'unknown') return `unknown (${reason?.replaceAll('-', ' ')})`;
   if (verdict === 'computed')
     return precision === 'exact' ? region! : `${precision === 'over' ? 'at most' : 'at least'} ${region}`;

@@ -67,7 +67,7 @@ class Host {
     const set = (name: string, value: number): void =>
       Z3.params_set_uint(context, parameters, Z3.mk_string_symbol(context, name), value);
     set('timeout', Math.min(Math.max(1, milliseconds), 2 ** 31));
-    set(strategy === 'nlsat' ? 'seed' : 'random_seed', seed);
+    if (strategy !== 'horn') set(strategy === 'nlsat' ? 'seed' : 'random_seed', seed);
     if (strategy === 'linear') set('relevancy', 0);
     if (strategy === 'nlsat' && seed > 0) {
       if (seed % 2 === 0) set('variable_ordering_strategy', 1 + ((seed / 2 + 3) % 5));
@@ -76,6 +76,7 @@ class Host {
     const create = {
       linear: Z3.mk_simple_solver,
       default: Z3.mk_solver,
+      horn: () => Z3.mk_solver_for_logic(context, Z3.mk_string_symbol(context, 'HORN')),
       nlsat: () => Z3.mk_solver_from_tactic(context, Z3.mk_tactic(context, 'qfnra-nlsat')),
     };
     const solver = create[strategy](context);
@@ -120,7 +121,11 @@ class Host {
     direct._free(address);
     this.requireSuccess(context);
     let reply: Reply = { status: 'unknown' };
-    if (status === 1) reply = { status: 'sat', values: this.values(context, solver) };
+    if (status === 1)
+      reply = {
+        status: 'sat',
+        values: query.strategy === 'horn' ? this.relation(context, solver) : this.values(context, solver),
+      };
     else if (status === -1)
       reply = { status: 'unsat', core: switches.length > 0 ? this.core(context, solver, switches) : [] };
     Z3.solver_dec_ref(context, solver);
@@ -137,6 +142,19 @@ class Host {
     Z3.ast_vector_dec_ref(context, core);
     if (indices.includes(-1)) throw new Error('a core holds something that is no switch');
     return indices.sort((a, b) => a - b);
+  }
+
+  private relation(context: Z3_context, solver: Z3_solver): [string, string][] {
+    const { Z3 } = this.library;
+    const model = Z3.solver_get_model(context, solver);
+    Z3.model_inc_ref(context, model);
+    const declaration = Z3.model_get_func_decl(context, model, 0);
+    const places = Array.from({ length: Z3.get_arity(context, declaration) }, (_, at) =>
+      Z3.mk_const(context, Z3.mk_string_symbol(context, `a${at}`), Z3.get_domain(context, declaration, at)),
+    );
+    const value = Z3.model_eval(context, model, Z3.mk_app(context, declaration, places), false);
+    this.requireSuccess(context);
+    return [['inv', value ? Z3.ast_to_string(context, value) : 'true']];
   }
 
   private values(context: Z3_context, solver: Z3_solver): [string, string][] {

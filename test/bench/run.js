@@ -3,12 +3,19 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { benchEditor } from './editor.js';
+import { benchEtcs } from './etcs.js';
 import { benchModels } from './models.js';
 import { benchProtectors } from './protectors.js';
 import { benchThesis } from './thesis.js';
 import { benchYard } from './yard.js';
 
-const PARTS = { editor: benchEditor, thesis: benchThesis, yard: benchYard, protectors: benchProtectors };
+const PARTS = {
+  editor: benchEditor,
+  thesis: benchThesis,
+  yard: benchYard,
+  protectors: benchProtectors,
+  etcs: benchEtcs,
+};
 const asked = process.argv.slice(2).filter((each) => !each.startsWith('--'));
 const paths = asked.filter((each) => !(each in PARTS)).map((each) => resolve(process.env.INIT_CWD ?? '.', each));
 

@@ -7,6 +7,7 @@ import { variablesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
 import { documentationOf, nameSiteOf, siteOf, textOf } from '../syntax/places.js';
 import type { Assembly } from './assembly.js';
+import { conditionsHeading } from './avoidance.js';
 import { layered, namesOfParts } from './claim-scope.js';
 import { CLAIM_KINDS, lowerClaim } from './claims.js';
 import type { Design, Designs } from './designs.js';
@@ -50,18 +51,21 @@ const claimsOf = (node: ast.VerifyBlock): ast.Claim[] =>
   );
 
 export function outlineBlock(node: ast.VerifyBlock): Block {
-  const headings = claimsOf(node).map((claim) => ({
-    name: claim.name,
-    kind: CLAIM_KINDS[claim.$type],
-    expectViolated: !!claim.expectation,
-    site: nameSiteOf(claim),
-    extent: siteOf(claim),
-    documentation: documentationOf(claim),
-    ...(claim.$type === 'SynthesizeClaim' && {
-      parameters: claim.parameters.map(({ name }) => name),
-      goal: claim.goal,
-    }),
-  }));
+  const headings = claimsOf(node).flatMap((claim): ClaimHeading[] => [
+    {
+      name: claim.name,
+      kind: CLAIM_KINDS[claim.$type],
+      expectViolated: !!claim.expectation,
+      site: nameSiteOf(claim),
+      extent: siteOf(claim),
+      documentation: documentationOf(claim),
+      ...(claim.$type === 'SynthesizeClaim' && {
+        parameters: claim.parameters.map(({ name }) => name),
+        goal: claim.goal,
+      }),
+    },
+    ...conditionsHeading(claim),
+  ]);
   const settings = node.settings.length > 0 ? ` with ${node.settings.map(textOf).join(', ')}` : '';
   return { title: textOf(node.system) + settings, site: siteOf(node.system), headings, audits: () => [] };
 }
@@ -137,7 +141,7 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
       ),
     );
     if (!attempt.failed) assemblies.push(...specs);
-    return attempt.failed ? [] : [attempt.result];
+    return attempt.failed ? [] : attempt.result;
   });
   if (failed) return block;
   if (!claims.some(({ kind }) => kind === 'wellDefined')) {

@@ -1,10 +1,11 @@
 // One claim of a `verify` block.
-import type { Claim, ClaimBody, ExpectedEnd, PossibleClash } from '../../model/problem.js';
+import type { AvoidancePattern, Claim, ClaimBody, ExpectedEnd, PossibleClash } from '../../model/problem.js';
 import type { Condition, Fault } from '../../model/system.js';
-import { isTrue, TRUE, type Term, type Variable } from '../../model/term.js';
+import { isTrue, not, TRUE, type Term, type Variable } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';
 import { nameSiteOf, textOf } from '../syntax/places.js';
 import type { Assembly } from './assembly.js';
+import { conditionsHeading, lowerAvoidance } from './avoidance.js';
 import { conjunctsOfClaim, premisesIn } from './conjuncts.js';
 import { Design } from './designs.js';
 import { conditionAt, isMinusInfinity, lowerFormula, lowerNumber, operandOf, requireStatic } from './expressions.js';
@@ -37,6 +38,8 @@ export const CLAIM_KINDS = {
   StableClaim: 'stable',
   WellDefinedClaim: 'wellDefined',
   GuaranteeClaim: 'guarantee',
+  BarrierClaim: 'invariant',
+  AvoidanceClaim: 'invariant',
 } as const;
 
 export function parametersNamed(scope: Scope, target: ast.Target): FamilyMember[] {
@@ -66,18 +69,23 @@ export function parametersNamed(scope: Scope, target: ast.Target): FamilyMember[
 
 class ClaimLowering {
   readonly faults: Fault[] = [];
+  pattern?: AvoidancePattern;
 
   constructor(private readonly block: ClaimContext) {}
 
   body(node: ast.Claim): ClaimBody {
     const { scope } = this.block;
     switch (node.$type) {
+      case 'AvoidanceClaim':
+        return this.collisionFreedom(node);
+      case 'BarrierClaim':
       case 'InvariantClaim': {
         const conjuncts = conjunctsOfClaim(scope, node.condition, this.faults);
         return {
           kind: 'invariant',
           conjuncts,
           premises: conjuncts.length > 0 ? premisesIn(scope, node.condition) : [],
+          ...(node.$type === 'BarrierClaim' && { wantsBarrier: true }),
         };
       }
       case 'ReachableClaim':
@@ -93,7 +101,11 @@ class ClaimLowering {
       case 'WellDefinedClaim':
         return { kind: 'wellDefined' };
       case 'StableClaim':
-        return { kind: 'stable', expressions: node.values.map((value) => this.noting(lowerNumber(scope, value)).term) };
+        return {
+          kind: 'stable',
+          ...this.stability(node),
+          given: node.height && this.noting(lowerNumber(scope, node.height)).term,
+        };
       case 'BoundsClaim':
         return this.bounds(node);
       case 'SynthesizeClaim':
@@ -125,6 +137,22 @@ class ClaimLowering {
     return this.noting(requireStatic(scope, { value: lowerNumber(scope, node), node }, what)).term;
   }
 
+  private stability({ values, period }: ast.StableClaim | ast.SynthesizeClaim): { expressions: Term[]; period?: Term } {
+    return {
+      expressions: values.map((value) => this.noting(lowerNumber(this.block.scope, value)).term),
+      period: period && this.fixedNumber(period, 'A period'),
+    };
+  }
+
+  private collisionFreedom(node: ast.AvoidanceClaim): ClaimBody {
+    this.pattern = lowerAvoidance(this.block.scope, node, this.faults);
+    return {
+      kind: 'invariant',
+      conjuncts: [{ holds: not(this.pattern.collision), text: 'the envelopes are apart', site: nameSiteOf(node) }],
+      premises: [],
+    };
+  }
+
   private bounds(node: ast.BoundsClaim): ClaimBody {
     const { scope } = this.block;
     const { context } = scope.globals;
@@ -152,15 +180,24 @@ class ClaimLowering {
     const parameters = node.parameters
       .flatMap((target) => parametersNamed(scope, target))
       .flatMap(({ cell }): Variable[] => cell!.variables);
-    const property = this.condition(node.condition);
+
     const expected = node.expected && this.condition(node.expected).holds;
     if (expected && node.goal !== 'preserving')
       requireStatic(scope, { value: plain(expected), node: node.expected! }, 'An expected region');
-    return { kind: 'synthesize', parameters, goal: node.goal, property, expected };
+    if (node.goal !== 'stabilizing')
+      return { kind: 'synthesize', parameters, goal: node.goal, property: this.condition(node.condition!), expected };
+    if (parameters.length > 1 || parameters[0]?.sort === 'bool' || typeof parameters[0]?.sort === 'object')
+      scope.globals.context.error(
+        node.parameters.at(-1)!,
+        'type/mismatch',
+        '`stabilizing` varies one number, such as a period.',
+      );
+    return { kind: 'stabilize', parameter: parameters[0], ...this.stability(node), expected };
   }
 }
 
-export function lowerClaim(block: ClaimContext, node: ast.Claim): Claim {
+/** An `avoidance` claim is two: that there is no collision, and that the pattern's conditions hold. */
+export function lowerClaim(block: ClaimContext, node: ast.Claim): Claim[] {
   const lowering = new ClaimLowering(block);
   const body = lowering.body(node);
   const needsValue = (node.$type === 'BoundsClaim' || node.$type === 'SynthesizeClaim') && !node.expected;
@@ -171,11 +208,10 @@ export function lowerClaim(block: ClaimContext, node: ast.Claim): Claim {
       'This claim computes an answer, so it cannot be violated unless it expects one.',
     );
   }
-  return {
-    ...body,
-    name: node.name,
-    expectViolated: !!node.expectation,
-    faults: lowering.faults,
-    site: nameSiteOf(node),
-  };
+  const { pattern, faults } = lowering;
+  const claim = { ...body, name: node.name, expectViolated: !!node.expectation, faults, site: nameSiteOf(node) };
+  const [second] = conditionsHeading(node);
+  return pattern && second
+    ? [claim, { kind: 'avoidance', pattern, name: second.name, site: second.site, expectViolated: false, faults: [] }]
+    : [claim];
 }

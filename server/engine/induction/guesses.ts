@@ -100,7 +100,7 @@ const startValue = (model: Model, variable: Variable): Term | undefined =>
   definitionOf(variable, conjunctsOf(model.start));
 
 /** Relations between clocks, and between clocks and stored deadlines. */
-function timingRelations(model: Model): Term[] {
+export function timingRelations(model: Model): Term[] {
   const tasks = tasksOf(model);
   const ticks = (each: Variable): boolean =>
     model.flowsOf(each).some((flow) => sameTerm(rateDefinition(each, flow) ?? ZERO, num(1)));

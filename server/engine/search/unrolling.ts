@@ -62,7 +62,10 @@ export const completed = (values: Valuation, terms: Iterable<Term>): Valuation =
   new Map([...defaultsFor(variablesIn(terms).values()), ...values]);
 
 /** Replaces each unknown that an equation defines. Returns their definitions, and what is left of the formula. */
-function solveEquations(formula: Term, unknowns: readonly Variable[]): { definitions: Map<string, Term>; rest: Term } {
+export function solveEquations(
+  formula: Term,
+  unknowns: readonly Variable[],
+): { definitions: Map<string, Term>; rest: Term } {
   const definitions = new Map<string, Term>();
   let rest = formula;
   for (const unknown of unknowns) {

@@ -1,7 +1,8 @@
 // What the engine needs from an SMT solver.
 
-/** `linear` is the plain SMT core, `nlsat` a complete procedure for real polynomials, and `default` Z3's own choice. */
-export type Strategy = 'linear' | 'nlsat' | 'default';
+/** `linear` is the plain SMT core, `nlsat` a complete procedure for real polynomials, and `default` Z3's own choice.
+ * `horn` is Spacer. Its one value is the relation, over arguments named `a0`, `a1` and so on. */
+export type Strategy = 'linear' | 'nlsat' | 'default' | 'horn';
 
 export interface Query {
   /** Declarations and assertions in SMT-LIB. */

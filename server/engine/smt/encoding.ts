@@ -1,4 +1,5 @@
 // Terms as SMT-LIB, and a solver's values as constants.
+import { uniqueBy } from '../../../language/model/collections.js';
 import { parseRational } from '../../../language/model/rational.js';
 import {
   bool,
@@ -12,6 +13,7 @@ import {
   type Term,
   type Variable,
 } from '../../../language/model/term.js';
+import { namesOf, variablesOf } from '../../../language/model/traversal.js';
 
 /** Whatever the user called a variable, it becomes one quoted symbol that no built-in has. */
 const symbolOf = (name: string): string =>
@@ -19,6 +21,8 @@ const symbolOf = (name: string): string =>
 
 /** An enumeration is one Boolean for each literal, since the procedure for polynomials knows no other finite sort. */
 const flagOf = (name: string, value: string): string => `${symbolOf(name)}/${symbolOf(value).slice(1)}`;
+
+const sortText = ({ sort }: Variable): string => (sort === 'bool' ? 'Bool' : sort === 'int' ? 'Int' : 'Real');
 
 const LONGEST_INLINE = 400;
 
@@ -39,6 +43,8 @@ export class Script {
   private readonly lines: string[] = [];
   private readonly texts = new Map<string, string>();
   private switches = 0;
+  /** Within a rule, the long terms that are bound by `let`. */
+  private shared?: string[];
   private bound: ReadonlySet<string> = new Set();
 
   get text(): string {
@@ -63,8 +69,29 @@ export class Script {
     this.bound = new Set(bound.map(({ name }) => name));
     const text = this.encode(formula);
     this.bound = new Set();
-    const binders = bound.map(({ name, sort }) => `(|${symbolOf(name)}| ${sort === 'int' ? 'Int' : 'Real'})`);
+    const binders = bound.map((each) => `(|${symbolOf(each.name)}| ${sortText(each)})`);
     this.lines.push(`(assert (forall (${binders.join(' ')}) (not ${text})))`);
+  }
+
+  /** Declares the one relation of a Horn script. */
+  declareRelation(variables: readonly Variable[]): void {
+    this.lines.push(`(declare-fun inv (${variables.map(sortText).join(' ')}) Bool)`);
+  }
+
+  /** For all values: the relation at `from`, with the formula, implies it at `to`. No variable may be an enumeration. */
+  assertRule(from: readonly Variable[] | undefined, formula: Term, to: readonly Variable[] | undefined): void {
+    const variables = uniqueBy([...(from ?? []), ...(to ?? []), ...variablesOf(formula).values()], ({ name }) => name);
+    [this.bound, this.shared] = [namesOf(variables), []];
+    this.texts.clear();
+    const body = this.encode(formula);
+    const relation = (at: readonly Variable[]): string =>
+      `(inv ${at.map(({ name }) => `|${symbolOf(name)}|`).join(' ')})`;
+    const rule = `(=> (and ${from ? relation(from) : 'true'} ${body}) ${to ? relation(to) : 'false'})`;
+    const binders = variables.map((each) => `(|${symbolOf(each.name)}| ${sortText(each)})`).join(' ');
+    this.lines.push(
+      `(assert (forall (${binders}) ${this.shared.map((each) => `(let (${each}) `).join('')}${rule}${')'.repeat(this.shared.length)}))`,
+    );
+    [this.bound, this.shared] = [new Set(), undefined];
   }
 
   /** Asserts the formula under the next switch. */
@@ -92,9 +119,7 @@ export class Script {
     if (this.variables.has(name) || this.bound.has(name)) return;
     this.variables.set(name, variable);
     if (typeof sort !== 'object')
-      return void this.lines.push(
-        `(declare-const |${symbolOf(name)}| ${{ bool: 'Bool', int: 'Int', real: 'Real' }[sort]})`,
-      );
+      return void this.lines.push(`(declare-const |${symbolOf(name)}| ${sortText(variable)})`);
     const flags = sort.map((value) => `|${flagOf(name, value)}|`);
     this.lines.push(...flags.map((flag) => `(declare-const ${flag} Bool)`), `(assert (or false ${flags.join(' ')}))`);
     flags
@@ -121,7 +146,9 @@ export class Script {
     let text = this.texts.get(key);
     if (text !== undefined) return text;
     text = this.encodeApplication(term, whole);
-    if (text.length > LONGEST_INLINE && this.bound.size === 0) {
+    if (text.length > LONGEST_INLINE && this.shared)
+      text = `s${this.shared.push(`(s${this.shared.length + 1} ${text})`)}`;
+    else if (text.length > LONGEST_INLINE && this.bound.size === 0) {
       const name = `t${this.lines.length}`;
       this.lines.push(`(define-fun ${name} () ${sortOf(term) === 'bool' ? 'Bool' : whole ? 'Int' : 'Real'} ${text})`);
       text = name;

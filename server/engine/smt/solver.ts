@@ -16,6 +16,7 @@ import { isTimeout, offTheClock, Unsupported, type Budget } from '../budget.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
 import type { Backend, Strategy } from './backend.js';
 import { Script } from './encoding.js';
+import { hornScriptOf, invariantFrom, type TransitionSystem } from './horn.js';
 
 export type Solution =
   /** Variables that the formulas do not read have no value. If not `exact`, some values only approximate a root. */
@@ -137,6 +138,22 @@ export class Solver {
     );
     if (budget.signal.aborted) budget.check();
     return reply.status === 'sat' ? { status: 'sat', ...script.decode(reply.values) } : reply;
+  }
+
+  /** What Spacer proposes, unchecked. */
+  async findInvariant(system: TransitionSystem, budget: Budget): Promise<Term | undefined> {
+    await offTheClock(this.backend.ready());
+    this.queries++;
+    const query = {
+      script: hornScriptOf(system),
+      strategy: 'horn',
+      seed: 0,
+      milliseconds: Math.round(budget.remaining),
+      switches: 0,
+    } as const;
+    const reply = await this.backend.check(query, budget.signal);
+    if (budget.signal.aborted) budget.check();
+    return reply.status === 'sat' ? invariantFrom(reply.values[0][1], system) : undefined;
   }
 
   /** Tries the procedures in turn, with ever longer slices, since each is quick on queries where another is stuck. */
