@@ -222,17 +222,20 @@ export async function decideAvoidance(
   if (Object.values(pattern.phases).some((phase) => mentions(phase, model.moves)))
     throw new Unsupported('a phase reads a variable that flows');
   const { list } = new Conditions(induction, pattern, budget);
+  const failures = [];
   for (const [number, meaning, check] of list) {
     const outcome = await check();
-    if (outcome.status === 'valid') continue;
-    const counterstep =
-      outcome.status === 'invalid'
-        ? counterstepOf(model, { step: 'this state' }, { before: outcome.values })
-        : undefined;
-    return stillOpen(counterstep ? 'not-inductive' : 'timeout', `VC ${number}: it is not shown that ${meaning}.`, {
+    if (outcome.status !== 'valid') failures.push({ text: `VC ${number}: it is not shown that ${meaning}.`, outcome });
+  }
+  const [first] = failures;
+  const counterstep =
+    first?.outcome.status === 'invalid'
+      ? counterstepOf(model, { step: 'this state' }, { before: first.outcome.values })
+      : undefined;
+  if (first)
+    return stillOpen(counterstep ? 'not-inductive' : 'timeout', failures.map(({ text }) => text).join(' '), {
       counterstep,
     });
-  }
   return {
     kind: 'holds',
     method: 'induction',

@@ -67,7 +67,9 @@ class Host {
     const set = (name: string, value: number): void =>
       Z3.params_set_uint(context, parameters, Z3.mk_string_symbol(context, name), value);
     set('timeout', Math.min(Math.max(1, milliseconds), 2 ** 31));
-    if (strategy !== 'horn') set(strategy === 'nlsat' ? 'seed' : 'random_seed', seed);
+    set({ nlsat: 'seed', horn: 'spacer.random_seed' }[strategy as string] ?? 'random_seed', seed);
+    if (strategy === 'horn')
+      Z3.params_set_bool(context, parameters, Z3.mk_string_symbol(context, 'spacer.global'), seed % 2 === 0);
     if (strategy === 'linear') set('relevancy', 0);
     if (strategy === 'nlsat' && seed > 0) {
       if (seed % 2 === 0) set('variable_ordering_strategy', 1 + ((seed / 2 + 3) % 5));

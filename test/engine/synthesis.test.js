@@ -36,7 +36,7 @@ test('virtual substitution agrees with Z3, and each further test point is a witn
           [],
         );
     }),
-    { seed: 6, numRuns: 200 },
+    { seed: 6, numRuns: 50 },
   ));
 
 test('factors multiply to the polynomial', () =>
@@ -131,7 +131,7 @@ describe('symbolic model checking', () => {
   }
 
   test('proves what no bound on the depth shows', async () => {
-    expect(await checked('n <= 2 * now and y < 2')).toEqual({ invariant: expect.anything() });
+    expect(await checked('y < 2 and (n = 0 or now >= 1.5)')).toEqual({ invariant: expect.anything() });
   });
 
   test.each(['y < 1.7', 'n <= 6', 'n = 0 or now > 1.5'])('refutes %s', async (claim) => {

@@ -143,17 +143,21 @@ export class Solver {
   /** What Spacer proposes, unchecked. */
   async findInvariant(system: TransitionSystem, budget: Budget): Promise<Term | undefined> {
     await offTheClock(this.backend.ready());
-    this.queries++;
-    const query = {
-      script: hornScriptOf(system),
-      strategy: 'horn',
-      seed: 0,
-      milliseconds: Math.round(budget.remaining),
-      switches: 0,
-    } as const;
-    const reply = await this.backend.check(query, budget.signal);
-    if (budget.signal.aborted) budget.check();
-    return reply.status === 'sat' ? invariantFrom(reply.values[0][1], system) : undefined;
+    const script = hornScriptOf(system);
+    // Spacer either soon finds the right lemmas or wanders off, so it starts anew, with other settings and more time.
+    for (let [seed, slice] = [0, 1500]; budget.remaining > 50; seed++, slice *= 1.6) {
+      this.queries++;
+      const milliseconds = Math.round(Math.min(slice, budget.remaining));
+      const reply = await this.backend.check(
+        { script, strategy: 'horn', seed, milliseconds, switches: 0 },
+        budget.signal,
+      );
+      if (budget.signal.aborted) budget.check();
+      if (reply.status !== 'unknown')
+        return reply.status === 'sat' ? invariantFrom(reply.values[0][1], system) : undefined;
+      if (seed > 30) break;
+    }
+    return undefined;
   }
 
   /** Tries the procedures in turn, with ever longer slices, since each is quick on queries where another is stuck. */
