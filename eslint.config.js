@@ -52,7 +52,15 @@ export default [
   layer('server/cli', ['**/engine/**', '**/client/**'], 'A front reaches the engine through jobs.'),
   layer(
     'client',
-    ['**/language/**', '**/engine/**', '**/jobs/**', '**/cli/**', '**/lsp/*', '!**/lsp/protocol.js'],
+    [
+      '**/language/**',
+      '**/engine/**',
+      '**/jobs/**',
+      '**/cli/**',
+      '**/lsp/*',
+      '!**/lsp/protocol.js',
+      '!**/lsp/tables.js',
+    ],
     'The extension knows only the protocol.',
   ),
 ];

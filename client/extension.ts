@@ -2,11 +2,22 @@
 import type { Uri } from 'vscode';
 import { commands, window, workspace, type ExtensionContext } from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { COMMANDS, RESULTS, SHOW_RESULT, type ResultsParams, type Selector } from '../server/lsp/protocol.js';
+import {
+  COMMANDS,
+  RESULTS,
+  SHOW_RESULT,
+  VIEWS,
+  type ResultsParams,
+  type Selector,
+  type View,
+} from '../server/lsp/protocol.js';
+import { ClaimTests } from './claim-tests.js';
 import { InlineVerdicts } from './inline-verdicts.js';
 import { runModel } from './model-command.js';
+import { Panels } from './panels.js';
 import { ResultView } from './result-view.js';
 import { StatusItem } from './status-item.js';
+import { openTour } from './tour.js';
 
 /** What other extensions, and the tests, can read. */
 export interface HioaApi {
@@ -25,6 +36,7 @@ function createClient(context: ExtensionContext): LanguageClient {
     documentSelector: ['file', 'untitled'].flatMap((scheme) => LANGUAGES.map((language) => ({ scheme, language }))),
     initializationOptions: { hasReports: true, settings: workspace.getConfiguration('hioa') },
     synchronize: { fileEvents: watcher },
+    markdown: { isTrusted: { enabledCommands: [...Object.values(VIEWS), SHOW_RESULT] } },
   });
 }
 
@@ -49,7 +61,17 @@ const only = (kind: Selector['only']): Selector | undefined => {
 export async function activate(context: ExtensionContext): Promise<HioaApi> {
   const results = new Map<string, ResultsParams>();
   const [verdicts, status, view] = [new InlineVerdicts(results), new StatusItem(results), new ResultView()];
+  const [panels, claimTests] = [new Panels(context.extensionUri), new ClaimTests()];
+  const views = Object.entries(VIEWS).map(
+    ([name, command]) =>
+      [
+        command,
+        (selector?: Selector) => panels.show(name as View, selector?.position ? selector : activeFile(true)),
+      ] as const,
+  );
   const handlers = {
+    ...Object.fromEntries(views),
+    'hioa.openTour': () => openTour(context.extensionUri),
     'hioa.verifyFile': () => verify(activeFile(), 'This file has no claims. They stand in a `verify` block.'),
     'hioa.verifyClaim': () => verify(activeFile(true), 'The cursor is not in a claim.'),
     'hioa.runReachability': () =>
@@ -63,6 +85,8 @@ export async function activate(context: ExtensionContext): Promise<HioaApi> {
     verdicts,
     status,
     view,
+    panels,
+    claimTests,
     ...Object.entries(handlers).map(([name, handler]) => commands.registerCommand(name, handler)),
     workspace.onDidCloseTextDocument(({ uri }) => results.delete(uri.toString())),
   );
@@ -72,6 +96,8 @@ export async function activate(context: ExtensionContext): Promise<HioaApi> {
     verdicts.draw();
     status.draw();
     view.update(latest);
+    panels.update(latest);
+    claimTests.update(latest);
   });
   await client.start();
   return { resultsOf: (uri) => results.get(uri) };

@@ -50,7 +50,7 @@ const common = {
 };
 
 /** These load Langium, which takes longer than many a run. The command gets each as a file of its own. */
-const LATE = { specs: 'server/cli/check-specs.ts', lsp: 'server/lsp/server.ts', hytech: 'language/hytech/read.ts' };
+const LATE = { specs: 'server/cli/spec-commands.ts', lsp: 'server/lsp/server.ts', hytech: 'language/hytech/read.ts' };
 
 const loadingLate = {
   name: 'late',
@@ -63,6 +63,20 @@ const loadingLate = {
 };
 
 await Promise.all([
+  build({
+    absWorkingDir: root,
+    outdir: 'dist',
+    bundle: true,
+    minify: true,
+    sourcemap: 'external',
+    logLevel: 'warning',
+    target: 'es2023',
+    entryPoints: [
+      { in: 'client/views/panel.ts', out: 'panel' },
+      { in: 'client/views/report.ts', out: 'report' },
+      { in: 'client/views/view.css', out: 'view' },
+    ],
+  }),
   build({
     ...common,
     entryPoints: { hioa: 'server/cli/main.ts' },

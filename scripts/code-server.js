@@ -61,10 +61,21 @@ export function installExtension(profile, vsix) {
 }
 
 /** Serves the workbench on a free loopback port. `stop` ends the server and all that it started. */
-export function startCodeServer(profile) {
-  const options = ['--bind-addr', '127.0.0.1:0', '--auth', 'none', '--disable-workspace-trust', '--disable-proxy'];
+export function startCodeServer(profile, password) {
+  const options = [
+    '--bind-addr',
+    '127.0.0.1:0',
+    '--auth',
+    password ? 'password' : 'none',
+    '--disable-workspace-trust',
+    '--disable-proxy',
+  ];
   const { args, env } = invocation(profile, options);
-  const server = spawn(process.execPath, args, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  const server = spawn(process.execPath, args, {
+    env: { ...env, PASSWORD: password, HASHED_PASSWORD: undefined },
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const stop = () => {
     process.off('exit', stop);
     if (server.exitCode === null) process.kill(-server.pid, 'SIGKILL');

@@ -3,13 +3,14 @@ import type { AstNode } from 'langium';
 import { TooLarge } from '../model/polynomial.js';
 import type { Audit } from '../model/problem.js';
 import { isError, tidyDiagnostics, type Diagnostic } from '../model/source.js';
+import { isFalse, or, type Term } from '../model/term.js';
 import type * as ast from './generated/ast.js';
 import { lowerBlock, outlineBlock, type Block } from './lowering/blocks.js';
-import { Context, ExpansionLimit, type Definition } from './lowering/context.js';
+import { Context, ExpansionLimit } from './lowering/context.js';
 import { Designs } from './lowering/designs.js';
 import { collectTopLevel } from './lowering/environment.js';
 import { tryDeclaration } from './lowering/trials.js';
-import { type ParsedFile } from './syntax/parse.js';
+import { parseFile, parseGenerated, type ParsedFile } from './syntax/parse.js';
 import { nameSiteOf } from './syntax/places.js';
 import type { Spec } from './workspace.js';
 
@@ -24,7 +25,10 @@ export interface Lowered {
   importedBlocks(): Block[];
   /** The checks of whatever no block uses. */
   spareAudits(): Audit[];
-  references: ReadonlyMap<AstNode, Definition>;
+  /** An empty block for a system expression, unless that has a syntax error. */
+  blockFor(system: string): Block | undefined;
+  /** A top-level constant's value, as far as it is fixed. */
+  valueOf(name: string): Term | undefined;
 }
 
 const literalsByFile = new WeakMap<ParsedFile, string[]>();
@@ -113,6 +117,27 @@ export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowere
         .flatMap(blocksIn)
         .map(lowerOne),
     spareAudits: () => (isSound ? spare.flatMap((audits) => audits()) : []),
-    references: context.references,
+    blockFor: (system) => {
+      const text = `verify ${system} {}`;
+      const {
+        diagnostics,
+        declarations: [node, other],
+      } = parseFile(root.file, text);
+      if (diagnostics.length > 0 || other) return undefined;
+      const [before, start] = [context.diagnostics.length, { line: 0, character: 0 }];
+      return {
+        ...lowerOne(parseGenerated(text, { file: root.file, start, end: start }) as typeof node & ast.VerifyBlock),
+        diagnostics: context.diagnostics.slice(before),
+      };
+    },
+    valueOf: (name) => {
+      const value = withinLimits(
+        context,
+        declarations[0],
+        undefined,
+        () => designs.trial.environment.names.find('value', name)?.members.get('')?.value,
+      );
+      return value && value.kind !== 'broken' && isFalse(or(value.none, value.inf)) ? value.term : undefined;
+    },
   };
 }

@@ -50,8 +50,12 @@ const isSite = (value: unknown): value is Site => typeof (value as Site | undefi
 /** Moves the sites in something that was derived from one text to their places in an equivalent text. */
 export function relocate<T>(derived: T, from: readonly Site[], to: readonly Site[]): T {
   const moved = new Map(from.map((site, index) => [siteKey(site), to[index]]));
-  const text = JSON.stringify(derived, (key, value: unknown) =>
-    key === 'site' && isSite(value) ? (moved.get(siteKey(value)) ?? value) : value,
-  );
-  return JSON.parse(text) as T;
+  const copy = (value: unknown, key?: string): unknown => {
+    if (typeof value !== 'object' || value === null || key === 'drawing' || key === 'shape') return value;
+    if (key === 'site' && isSite(value)) return moved.get(siteKey(value)) ?? value;
+    return Array.isArray(value)
+      ? value.map((item) => copy(item))
+      : Object.fromEntries(Object.entries(value).map(([name, part]) => [name, copy(part, name)]));
+  };
+  return copy(derived) as T;
 }

@@ -11,6 +11,9 @@ import { SmtFolder } from './smt-folder.js';
 import { printable, Progress } from './terminal.js';
 import { TextOutput } from './text-output.js';
 
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+
 type Export = 'obligation' | 'certificate';
 
 export class CheckRun {
@@ -86,6 +89,16 @@ export class CheckRun {
   addOutput(lines: readonly string[], site: Site): void {
     if (lines.length > 0) this.report.output.push({ text: lines.join('\n'), site });
     this.print(lines.map(printable));
+  }
+
+  async writeFile(option: string, path: string, textOf: () => string | Promise<string>): Promise<void> {
+    const text = await textOf();
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, text);
+    } catch (error) {
+      this.add([callError(`${option} ${path}`, `Cannot write it: ${reasonOf(error)}.`)]);
+    }
   }
 
   export(kind: Export, file: string, title: string, script: string): void {

@@ -16,7 +16,7 @@ import { callError } from './inputs.js';
 const areReadable = (specs: readonly Spec[]): boolean =>
   specs.length > 0 && !specs.some(({ diagnostics }) => diagnostics.some(isError));
 
-function readSettings(specs: readonly Spec[], run: CheckRun): Setting[] {
+export function readSettings(specs: readonly Spec[], run: CheckRun): Setting[] {
   return (run.options.set ?? []).flatMap((text) => {
     const name = `--set ${text}`;
     run.texts.set(name, text);
@@ -71,11 +71,16 @@ async function verify({ root }: Spec, plan: Plan, verifier: Verifier, run: Check
   flush();
 }
 
-export async function checkSpecs(files: readonly string[], run: CheckRun, runner: Runner): Promise<void> {
+export function loadSpecs(files: readonly string[], run: CheckRun): Spec[] {
   const workspace = new Workspace((file) => run.texts.get(file) ?? readSpec(file), identify);
   const specs = files.filter((file) => run.read(file)).map((file) => workspace.load(file));
   for (const { file, text } of specs.flatMap((spec) => spec.files)) run.texts.set(file, text);
 
+  return specs;
+}
+
+export async function checkSpecs(files: readonly string[], run: CheckRun, runner: Runner): Promise<void> {
+  const specs = loadSpecs(files, run);
   const before = run.report.diagnostics.length;
   const settings = readSettings(specs, run);
   const plans = specs.map((spec) => new Plan(lower(spec, settings)));

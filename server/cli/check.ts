@@ -2,9 +2,11 @@
 
 import { FORBIDDEN } from '../../language/model/network-problem.js';
 import { formatOf, inProcess, runForeign } from '../jobs/foreign-runs.js';
-import { WorkerRunner, type Runner } from '../jobs/runner.js';
+import { RunnerPool } from '../jobs/runner-pool.js';
+import type { Runner } from '../jobs/runner.js';
 import { CheckRun } from './check-run.js';
 import { exitStatusOf } from './exit-status.js';
+import { htmlOf } from './html-report.js';
 import { callError, findFiles } from './inputs.js';
 import { jsonOf } from './json-output.js';
 
@@ -17,6 +19,7 @@ export interface CheckOptions {
   smt?: string;
   certificate?: string;
   verbose?: boolean;
+  report?: string;
 }
 
 async function checkForeign(files: readonly string[], run: CheckRun, runner: Runner): Promise<void> {
@@ -33,7 +36,7 @@ async function checkForeign(files: readonly string[], run: CheckRun, runner: Run
 }
 
 /** Returns the exit status. */
-export async function check(given: readonly string[], options: CheckOptions, runner: WorkerRunner): Promise<number> {
+export async function check(given: readonly string[], options: CheckOptions, runner: RunnerPool): Promise<number> {
   const run = new CheckRun(options);
   const { specs, foreign, errors } = findFiles(given, run.paths);
   run.add(errors);
@@ -41,12 +44,13 @@ export async function check(given: readonly string[], options: CheckOptions, run
   if (specs.length > 0 && isReady) {
     // The worker starts while the parser loads.
     runner.start();
-    await (await import('./check-specs.js')).checkSpecs(specs, run, runner);
+    await (await import('./spec-commands.js')).checkSpecs(specs, run, runner);
   } else if (foreign.length > 0 && (options.set || options.only?.some((name) => name !== FORBIDDEN))) {
     run.add([callError(options.set ? '--set' : '--only', 'This option applies only to `.hioa` files.')]);
     foreign.length = 0;
   }
   for (const files of isReady ? foreign : []) await checkForeign(files, run, runner);
+  if (options.report !== undefined) await run.writeFile('--report', options.report, () => htmlOf(run, runner));
   run.progress.stop();
   const hasOnlyScripts =
     specs.length === 0 && foreign.length > 0 && foreign.every(([model]) => formatOf(model) !== 'spaceex');

@@ -1,8 +1,8 @@
 // The files that a call names.
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Diagnostic } from '../../language/model/source.js';
-import { identify, reasonOf } from '../jobs/files.js';
+import { identify, reasonOf, specsIn } from '../jobs/files.js';
 import { formatOf, isConfiguration } from '../jobs/foreign-runs.js';
 import type { Paths } from './report.js';
 
@@ -14,21 +14,6 @@ export const callError = (file: string, message: string): Diagnostic => ({
   message,
   site: { file, start: START, end: START },
 });
-
-function specsIn(folder: string): string[] {
-  const entries = readdirSync(folder, { withFileTypes: true }).filter(
-    ({ name }) => !name.startsWith('.') && name !== 'node_modules',
-  );
-  return entries
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) =>
-      entry.isDirectory()
-        ? specsIn(join(folder, entry.name))
-        : /\.hioa$/i.test(entry.name)
-          ? [join(folder, entry.name)]
-          : [],
-    );
-}
 
 /** A configuration belongs to the model before it, or else to the one after it. */
 function groupForeign(files: readonly string[], errors: Diagnostic[]): string[][] {

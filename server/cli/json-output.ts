@@ -46,7 +46,7 @@ export function jsonOf({ diagnostics, claims, output: printed }: Report, paths: 
         ...{ method, reason, message, precision, region, bounds, ties, lyapunov },
         conjunct: conjunct && placed(conjunct),
         trace: trace && { parameters: trace.parameters, steps: trace.steps.map(placed) },
-        step: counterstep && { ...placed(counterstep), step: undefined, name: counterstep.step },
+        step: counterstep && { ...placed(counterstep), step: undefined, drawing: undefined, name: counterstep.step },
         used: used && {
           assumptions: used.assumptions.map(({ text }) => text),
           lemmas: used.lemmas.map(({ text }) => text),

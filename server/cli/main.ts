@@ -1,10 +1,11 @@
 // The `hioa` command.
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { tuneRuntime } from '../jobs/children.js';
-import { WorkerRunner } from '../jobs/runner.js';
+import { RunnerPool } from '../jobs/runner-pool.js';
 import { check, type CheckOptions } from './check.js';
 import { EXIT } from './exit-status.js';
+import type { SimulateOptions } from './simulate.js';
 
 tuneRuntime();
 
@@ -19,8 +20,17 @@ function seconds(text: string): number {
   return value;
 }
 
-async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
-  const runner = new WorkerRunner();
+const whole =
+  (least: number, most: number) =>
+  (text: string): number => {
+    if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most)
+      throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    return Number(text);
+  };
+
+/** No worker outlives the command. */
+async function withWorkers(count: number | undefined, work: (runner: RunnerPool) => Promise<number>): Promise<void> {
+  const runner = new RunnerPool(count);
   process.on('exit', () => runner.close());
   for (const [signal, status] of [
     ['SIGINT', 130],
@@ -30,7 +40,7 @@ async function runCheck(paths: string[], options: CheckOptions): Promise<void> {
     process.on(signal, () => process.exit(status));
 
   try {
-    process.exitCode = await check(paths, options, runner);
+    process.exitCode = await work(runner);
   } finally {
     runner.close();
   }
@@ -51,12 +61,40 @@ program
   .option('--timeout <seconds>', 'the time limit for each claim', seconds, DEFAULT_TIMEOUT)
   .option('--smt <folder>', 'write each proof obligation there as SMT-LIB')
   .option('--certificate <folder>', 'write what each proof rests on there as SMT-LIB, for another solver to check')
+  .option('--report <file>', 'write the results with their plots as one HTML page')
+  .option('--workers <count>', 'how many blocks to verify at once (default: half the cores, at most 4)', whole(1, 64))
   .option('--verbose', 'also show expected counterexamples, and what each proof used')
   .addHelpText(
     'after',
     '\nExit status: 2 for an error in the input or the call, 1 if a claim fails,\n3 if one is unknown or not exact, else 0.',
   )
-  .action(runCheck);
+  .action((paths: string[], options: CheckOptions & { workers?: number }) =>
+    withWorkers(options.workers, (runner) => check(paths, options, runner)),
+  );
+
+program
+  .command('simulate')
+  .description('run a system at random, and watch its claims; this never proves one')
+  .argument('<file>', 'a .hioa file')
+  .option('--system <system>', 'the system to run (default: that of the first block)')
+  .option('--seed <number>', 'picks the run', whole(0, 2 ** 31 - 1), 1)
+  .option('--steps <count>', 'how many steps and trajectories to take', whole(0, 100_000), 30)
+  .option('--set <p=value>', 'fix a parameter (may be repeated)', collect)
+  .option('--timeout <seconds>', 'the time limit', seconds, DEFAULT_TIMEOUT)
+  .option('--json', 'print the run as JSON')
+  .addOption(new Option('--csv', 'print the run as CSV').conflicts('json'))
+  .action((file: string, options: SimulateOptions) =>
+    withWorkers(1, async (runner) => (await import('./spec-commands.js')).simulate(file, options, runner)),
+  );
+
+program
+  .command('format')
+  .description('set the indentation and spacing of .hioa files')
+  .argument('<paths...>', '.hioa files or folders')
+  .option('--check', 'change nothing, and exit with 1 if a file is not formatted')
+  .action(async (paths: string[], options: { check?: boolean }) => {
+    process.exitCode = (await import('./spec-commands.js')).formatFiles(paths, !!options.check);
+  });
 
 program
   .command('lsp')

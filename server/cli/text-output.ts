@@ -43,9 +43,9 @@ function labelled(label: string, items: readonly string[], taken: number): strin
   );
 }
 
-function traceLines(trace: Trace): string[] {
+export function traceLines(trace: Trace, mostRows = MOST_ROWS): string[] {
   const all = traceRows(trace);
-  const rows = all.length > MOST_ROWS ? [...all.slice(0, MOST_ROWS / 2), ...all.slice(-MOST_ROWS / 2)] : all;
+  const rows = all.length > mostRows ? [...all.slice(0, MOST_ROWS / 2), ...all.slice(-MOST_ROWS / 2)] : all;
   const timeWidth = Math.max(4, ...rows.map(({ time }) => time.length));
   const eventWidth = Math.min(36, Math.max(...rows.map(({ event }) => event.length)));
   const margin = timeWidth + eventWidth + 4;

@@ -1,5 +1,6 @@
 import { pairsOf } from '../../language/model/collections.js';
 import { PHASES, type AvoidancePattern, type ClaimOf } from '../../language/model/problem.js';
+import type { Step } from '../../language/model/steps.js';
 import { emptyComponent, type Component } from '../../language/model/system.js';
 import {
   all,
@@ -27,7 +28,6 @@ import { allOf, assuming, plainly, TRIVIAL, type Attempt, type Lemma } from './i
 import { counterstepOf } from './induction/reports.js';
 import { Model } from './model.js';
 import { conditionOf } from './protectors/scenes.js';
-import type { Step } from './steps.js';
 import { stillOpen, type Finding } from './verdicts.js';
 
 // The verification conditions that Damm et al. print for their collision-avoidance pattern (section 4.1), by their numbers.

@@ -2,6 +2,7 @@
 import { groupBy } from '../../language/model/collections.js';
 import type { Parameters, Problem } from '../../language/model/problem.js';
 import type { Site } from '../../language/model/source.js';
+import { jointSteps, type Step } from '../../language/model/steps.js';
 import {
   allHold,
   anyFault,
@@ -29,7 +30,6 @@ import {
   type Variable,
 } from '../../language/model/term.js';
 import { binding, namesOf, type Valuation } from '../../language/model/traversal.js';
-import { jointSteps, type Step } from './steps.js';
 
 export class Model {
   readonly components: readonly Component[];

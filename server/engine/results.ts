@@ -1,5 +1,6 @@
 // What the engine says about a claim. Plain data; numbers are exact and written as in the language.
 import type { Site } from '../../language/model/source.js';
+import type { Drawing, Shape } from './pictures/types.js';
 
 export type Verdict = 'proved' | 'violated' | 'unknown' | 'computed';
 
@@ -50,6 +51,7 @@ export interface TraceStep {
 export interface Trace {
   parameters: State;
   steps: TraceStep[];
+  drawing?: Drawing;
 }
 
 export interface Quote {
@@ -65,6 +67,7 @@ export interface Counterstep {
   before?: State;
   after?: State;
   site?: Site;
+  drawing?: Drawing;
 }
 
 export interface Bounds {
@@ -107,10 +110,11 @@ export interface Result {
   counterstep?: Counterstep;
   used?: Support;
   lyapunov?: Lyapunov;
+  shape?: Shape;
 }
 
 /** A computed answer, before it is compared with what the claim expects. */
-export type Answer = Required<Pick<Result, 'precision' | 'region' | 'bounds'>> & Pick<Result, 'ties'>;
+export type Answer = Required<Pick<Result, 'precision' | 'region' | 'bounds'>> & Pick<Result, 'ties' | 'shape'>;
 
 export const unknown = (reason: Reason, message: string, details: Partial<Result> = {}): Result => ({
   ...details,

@@ -58,10 +58,15 @@ export function whenReached(claim: SafetyClaim, execution: Course, method: Metho
   switch (claim.kind) {
     case 'invariant': {
       const conjunct = claim.conjuncts.find(({ holds }) => execution.endsIn(not(holds)))!;
-      return { ...common, conjunct: quote(conjunct), message: `\`${conjunct.text}\` is false ${end}.` };
+      return {
+        ...common,
+        conjunct: quote(conjunct),
+        marked: conjunct.holds,
+        message: `\`${conjunct.text}\` is false ${end}.`,
+      };
     }
     case 'reachable':
-      return { ...common, message: `It is reached ${end}.` };
+      return { ...common, marked: claim.target.holds, message: `It is reached ${end}.` };
     case 'wellDefined': {
       const { message, site } = execution.fault!;
       return { ...common, conjunct: { text: message, site }, message: `${message} ${end}.` };
@@ -71,6 +76,7 @@ export function whenReached(claim: SafetyClaim, execution: Course, method: Metho
       return {
         ...common,
         conjunct: quote(claim.target),
+        marked: claim.target.holds,
         message: `\`${claim.target.text}\` is never true up to the deadline ${deadline}, and time goes on.`,
       };
     }

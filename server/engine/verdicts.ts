@@ -1,5 +1,6 @@
 // The only place where `proved`, `violated` and `computed` are made.
 import type { Condition } from '../../language/model/system.js';
+import type { Term } from '../../language/model/term.js';
 import type { Course } from './execution/replay.js';
 import { traceOf } from './execution/trace.js';
 import { unknown, type Answer, type Lyapunov, type Method, type Quote, type Result, type Support } from './results.js';
@@ -11,7 +12,15 @@ export type Finding =
   /** By an argument about all executions, as for a `reachable` claim. */
   | { kind: 'fails'; method: Method; message: string; used?: Support }
   /** By one execution: a counterexample, or for `reachable` an example. */
-  | { kind: 'executed'; method: Method; execution: Course; refutes: boolean; message: string; conjunct?: Quote }
+  | {
+      kind: 'executed';
+      method: Method;
+      execution: Course;
+      refutes: boolean;
+      message: string;
+      conjunct?: Quote;
+      marked?: Term;
+    }
   /** `matches` is missing if the claim expects nothing. */
   | { kind: 'answered'; method: Method; answer: Answer; matches?: boolean; message?: string }
   | { kind: 'open'; result: Result };
@@ -48,7 +57,7 @@ export function conclude(finding: Finding, wellDefined: boolean): Result {
         method,
         message,
         conjunct: finding.conjunct,
-        trace: traceOf(finding.execution),
+        trace: traceOf(finding.execution, finding.marked),
       };
     case 'answered': {
       const { answer, matches } = finding;

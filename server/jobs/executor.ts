@@ -6,6 +6,7 @@ import { isError } from '../../language/model/source.js';
 import { runAudit } from '../engine/audits/audit.js';
 import { Budget } from '../engine/budget.js';
 import { raiseDoubts } from '../engine/doubts.js';
+import { Painter } from '../engine/pictures/painter.js';
 import type { Library } from '../engine/reuse/transfer.js';
 import type { Backend } from '../engine/smt/backend.js';
 import { smtLibOf } from '../engine/smt/export.js';
@@ -20,12 +21,14 @@ const LONGEST_DOUBTS = 3000;
 
 export class Executor {
   readonly solver: Solver;
+  private readonly painter: Painter;
   private readonly cache: ProofCache = new Map();
   /** Whether each claim was last proved, by the fingerprint of its problem. */
   private readonly proved = new Map<string, Map<string, boolean>>();
 
   constructor(backend: Backend) {
     this.solver = new Solver(backend);
+    this.painter = new Painter({ solver: this.solver, cache: this.cache });
   }
 
   async execute(job: Job, limits: Limits, signal: AbortSignal, emit: (event: JobEvent) => void): Promise<void> {
@@ -41,6 +44,11 @@ export class Executor {
       return void (problem && (await this.verify(problem, [FORBIDDEN], [], setup, emit)));
     }
 
+    if (job.kind === 'picture')
+      return emit({
+        kind: 'picture',
+        picture: await this.painter.paint(job.problem, job.request, Budget.of(limits.timeout, signal)),
+      });
     if (job.kind === 'audit')
       return emit({ kind: 'audited', report: await runAudit(job.audit, setup, Budget.of(LONGEST_AUDIT, signal)) });
     const verification = await this.verify(job.problem, job.claims, job.library, setup, emit);

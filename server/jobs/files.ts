@@ -1,6 +1,17 @@
 // Reading specs from disk.
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
 
 const LARGEST_FILE = 20 * 1024 * 1024;
 
@@ -45,5 +56,34 @@ export function identify(file: string): string {
     return realpathSync.native(file);
   } catch {
     return file;
+  }
+}
+
+/** All `.hioa` files below a folder. */
+export function specsIn(folder: string): string[] {
+  const entries = readdirSync(folder, { withFileTypes: true }).filter(
+    ({ name }) => !name.startsWith('.') && name !== 'node_modules',
+  );
+  return entries
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) =>
+      entry.isDirectory()
+        ? specsIn(join(folder, entry.name))
+        : /\.hioa$/i.test(entry.name)
+          ? [join(folder, entry.name)]
+          : [],
+    );
+}
+
+/** The old text stays whole if the new one cannot be written. */
+export function replaceFile(file: string, text: string): void {
+  const target = identify(file);
+  const draft = `${target}.${process.pid}.tmp`;
+  try {
+    accessSync(target, constants.W_OK);
+    writeFileSync(draft, text, { mode: statSync(target).mode });
+    renameSync(draft, target);
+  } finally {
+    rmSync(draft, { force: true });
   }
 }

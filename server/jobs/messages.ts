@@ -3,6 +3,7 @@ import type { Audit, Problem } from '../../language/model/problem.js';
 import type { Output } from '../../language/model/script.js';
 import type { Diagnostic } from '../../language/model/source.js';
 import type { AuditReport } from '../engine/audits/audit.js';
+import type { Picture, PictureRequest } from '../engine/pictures/types.js';
 import type { Result } from '../engine/results.js';
 import { unknown } from '../engine/results.js';
 import type { ForeignJob } from './foreign-jobs.js';
@@ -16,6 +17,7 @@ export interface Checked {
 export type Job =
   | ForeignJob
   | { kind: 'audit'; audit: Audit }
+  | { kind: 'picture'; problem: Problem; request: PictureRequest }
   /** `library` are the other blocks that it may build on. */
   | { kind: 'verify'; problem: Problem; claims: string[]; library: Checked[]; raisesDoubts: boolean };
 
@@ -34,6 +36,7 @@ export type JobEvent =
   | { kind: 'audited'; report: AuditReport }
   | { kind: 'result'; name: string; result: Result }
   | { kind: 'doubts'; warnings: Diagnostic[] }
+  | { kind: 'picture'; picture: Picture }
   | { kind: 'output'; output: Output }
   | { kind: 'obligation' | 'certificate'; title: string; script: string };
 

@@ -3,7 +3,7 @@ import type { ClaimHeading } from '../../language/hioa/lower.js';
 import { parseRational, toDecimal } from '../../language/model/rational.js';
 import type { Bounds, Result, State, Trace, TraceStep } from '../engine/results.js';
 
-export type { Bounds, Counterstep, Quote, Result, State, Support, Trace } from '../engine/results.js';
+export type { Bounds, Counterstep, Quote, Result, State, Support, Trace, TraceStep } from '../engine/results.js';
 
 /** `failed` is a claim that is violated unexpectedly, or proved despite `expect violated`. */
 export type Outcome = 'passed' | 'failed' | 'open';

@@ -5,6 +5,8 @@ import type { FromWorker, Job, JobEnd, JobEvent, Limits, ToWorker } from './mess
 
 /** Runs jobs somewhere. */
 export interface Runner {
+  /** How many jobs it can run at once, if more than one. */
+  readonly size?: number;
   run(job: Job, limits: Limits, signal: AbortSignal, onEvent: (event: JobEvent) => void): Promise<JobEnd>;
 }
 

@@ -83,11 +83,15 @@ export class Verifier {
     const blocks = plan.lowered.blocks.filter(
       (block) => block.problem && (!isWanted || block.headings.some((heading) => isWanted(heading, block))),
     );
-    for (const block of blocks) {
-      request.onProgress?.(block);
-      for (const audit of plan.auditsOf(block)) await this.audit(audit, request, block);
-      if (!signal.aborted && !this.obstacle(plan, block)) await this.verifyBlock(plan, block, request);
-    }
+    const queue = blocks.values();
+    const lane = async (): Promise<void> => {
+      for (const block of queue) {
+        request.onProgress?.(block);
+        for (const audit of plan.auditsOf(block)) await this.audit(audit, request, block);
+        if (!signal.aborted && !this.obstacle(plan, block)) await this.verifyBlock(plan, block, request);
+      }
+    };
+    await Promise.all(Array.from({ length: this.runner.size ?? 1 }, lane));
     const unverified = plan.lowered.blocks
       .filter((block) => !blocks.includes(block))
       .flatMap((block) => plan.auditsOf(block));

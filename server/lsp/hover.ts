@@ -1,11 +1,22 @@
 // Hovers: a claim's result, a parameter's synthesized range, and any name's declaration.
 import type { Hover, Position } from 'vscode-languageserver';
-import { describe, nameAt } from '../../language/hioa/navigation.js';
+import { describe } from '../../language/hioa/services/navigation.js';
+import type { Declared } from '../../language/hioa/services/symbols.js';
+import { symbolsOf } from '../../language/hioa/services/symbols.js';
+import type { Spec } from '../../language/hioa/workspace.js';
+import { normalize } from '../../language/model/polynomial.js';
+import { printTerm } from '../../language/model/printing.js';
 import { siteContains } from '../../language/model/source.js';
+import type { Condition } from '../../language/model/system.js';
+import { isComparison, isNumeric, isTrue, keyOf, type Term, type Variable } from '../../language/model/term.js';
+import { mentions } from '../../language/model/traversal.js';
 import type { Result } from '../jobs/outcomes.js';
+import { withDecimal } from '../jobs/outcomes.js';
 import { rangeOf } from './conversions.js';
+import { viewsOf } from './lenses.js';
 import { boundLines, code, codeBlock, escaped, prose, resultMarkdown } from './markdown.js';
 import type { Analysis, ShownClaim } from './open-file.js';
+import { SHOW_RESULT } from './protocol.js';
 
 const STALE = '_Stale: the text has changed since. Save to verify it again._';
 
@@ -19,7 +30,7 @@ function rangeOfParameter(name: string, { heading, block }: ShownClaim, result: 
   const isAsked = heading.parameters?.includes(name);
   if (result.region === undefined || (!isAsked && ties.length === 0)) return [];
   const precision = { exact: 'exact', over: 'an outer bound', under: 'an inner bound' }[result.precision ?? 'exact'];
-  const purpose = heading.goal === 'reaching' ? 'Reaches' : 'Keeps';
+  const purpose = heading.goal === 'reaching' ? 'Reaches' : heading.goal === 'stabilizing' ? 'Meets' : 'Keeps';
   const source = `${purpose} the condition of **${escaped(heading.name)}** in ${code(block.title)} (${precision}):`;
   if (result.region === 'false') return [source, 'No value does.'];
   const isUnion = result.region.includes(' or ') || bounds.length === 0;
@@ -31,7 +42,57 @@ function rangeOfParameter(name: string, { heading, block }: ShownClaim, result: 
   return [source, ...(bounds.length > 0 ? [codeBlock(bounds.join('\n'), 'text'), ...others] : others.slice(1))];
 }
 
-export function hoverAt({ spec, plan }: Analysis, claims: readonly ShownClaim[], position: Position): Hover | null {
+function valueLine(value: Term): string {
+  const text = printTerm(isNumeric(value) && keyOf(value).startsWith('(') ? normalize(value) : value);
+  return `Its value is ${code(withDecimal(text.length > 400 ? `${text.slice(0, 400)} …` : text))}.`;
+}
+
+function sharersOf({ identity, kind }: Declared, spec: Spec): string {
+  const sides = symbolsOf(spec).all.filter((each) => each.identity === identity);
+  const [readers, owners] = [true, false].map((reads) =>
+    [
+      ...new Set(
+        sides.filter(({ direction }) => (direction === 'input') === reads).map(({ owner }) => code(owner!.name)),
+      ),
+    ].join(', '),
+  );
+  return `${owners ? `Controlled by ${owners}.` : 'No automaton here controls it.'}${readers ? ` ${kind === 'action' ? 'Received' : 'Read'} by ${readers}.` : ''}`;
+}
+
+/** From `bounds` claims about the variable, and from the conjuncts of proved invariants that bound it alone. */
+function rangesOfVariable({ name, kind }: Declared, claims: readonly ShownClaim[]): string[] {
+  const isOwn = (term: Term): boolean => term.op === 'var' && printTerm(term).replace(/^.*\.|\[.*$/g, '') === name;
+  return (kind === 'variable' ? claims : []).flatMap(({ heading, block, result }) => {
+    const claim = block.problem?.claims.find((each) => each.name === heading.name);
+    const isParameter = (each: Variable): boolean =>
+      block.problem!.parameters.variables.some((other) => other.name === each.name);
+    const isBound = ({ holds }: Condition): boolean =>
+      isComparison(holds) && holds.args.some(isOwn) && !mentions(holds, (each) => !isOwn(each) && !isParameter(each));
+    const texts =
+      claim?.kind === 'bounds' &&
+      isOwn(claim.value.value) &&
+      isTrue(claim.when) &&
+      result?.region &&
+      result.precision !== 'under'
+        ? [result.region]
+        : claim?.kind === 'invariant' && result?.verdict === 'proved'
+          ? claim.conjuncts.filter(isBound).map(({ text }) => text)
+          : [];
+    return texts.length === 0
+      ? []
+      : [
+          `Always ${texts.slice(0, 6).map(code).join(' and ')} in ${code(block.title)}, by **${escaped(heading.name)}**.`,
+        ];
+  });
+}
+
+/** With `uri`, a claim's hover links to the extension's views. */
+export function hoverAt(
+  { spec, plan }: Analysis,
+  claims: readonly ShownClaim[],
+  position: Position,
+  uri?: string,
+): Hover | null {
   const hover = (site: Parameters<typeof rangeOf>[0], parts: string[]): Hover => ({
     range: rangeOf(site),
     contents: { kind: 'markdown', value: parts.join('\n\n') },
@@ -46,16 +107,33 @@ export function hoverAt({ spec, plan }: Analysis, claims: readonly ShownClaim[],
       : stale
         ? [STALE, resultMarkdown(heading, stale, true)]
         : ['Not verified yet.'];
-    return hover(heading.site, [...shown, ...(heading.documentation ? [prose(heading.documentation)] : [])]);
+    const query = encodeURIComponent(JSON.stringify([{ uri, position }])).replace(
+      /[()]/g,
+      (sign) => `%${sign.charCodeAt(0).toString(16)}`,
+    );
+    const links = (uri && result ? [...viewsOf(result), ['Show in full', SHOW_RESULT]] : []).map(
+      ([title, command]) => `[${title}](command:${command}?${query})`,
+    );
+    return hover(heading.site, [
+      ...(links.length > 0 ? [links.join(' · ')] : []),
+      ...shown,
+      ...(heading.documentation ? [prose(heading.documentation)] : []),
+    ]);
   }
-  const found = nameAt(spec.root, plan.lowered, position);
+  const found = symbolsOf(spec).occurrenceAt(spec.root, position);
   if (!found) return null;
-  const { definition, site } = found;
+  const { declared: definition, site } = found;
   const { declaration, documentation } = describe(definition);
+  const value = definition.kind === 'constant' ? plan.lowered.valueOf(definition.name) : undefined;
+  const facts = value
+    ? [valueLine(value)]
+    : definition.direction
+      ? [sharersOf(definition, spec), ...rangesOfVariable(definition, claims)]
+      : [];
   const ranges = (definition.kind === 'parameter' ? claims : []).flatMap((each) => {
     const result = each.result ?? each.stale;
     const lines = result ? rangeOfParameter(definition.name, each, result) : [];
     return lines.length === 0 ? [] : ['---', ...(each.result ? [] : [STALE]), ...lines];
   });
-  return hover(site, [codeBlock(declaration), ...(documentation ? [prose(documentation)] : []), ...ranges]);
+  return hover(site, [codeBlock(declaration), ...(documentation ? [prose(documentation)] : []), ...facts, ...ranges]);
 }

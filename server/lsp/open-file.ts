@@ -66,8 +66,14 @@ export class OpenFile {
   }
 }
 
-export function viewOf({ heading, result, stale, isRunning }: ShownClaim): ClaimView {
-  const common = { name: heading.name, kind: heading.kind, range: rangeOf(heading.site) };
+export function viewOf({ heading, block, result, stale, isRunning }: ShownClaim): ClaimView {
+  const common = {
+    name: heading.name,
+    kind: heading.kind,
+    range: rangeOf(heading.site),
+    system: block.title,
+    message: result?.message,
+  };
   if (result) {
     const state = outcomeOf(heading, result);
     return { ...common, state, verdict: result.verdict, summary: `${MARKS[state]} ${summaryOf(heading, result)}` };

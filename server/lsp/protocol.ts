@@ -1,5 +1,9 @@
 // What the server and the extension say to each other beyond the Language Server Protocol.
 import type { Position, Range } from 'vscode-languageserver';
+import type { Graph } from '../../language/hioa/services/diagrams.js';
+import type { Site } from '../../language/model/source.js';
+import type { Outcome, Trace, TraceStep } from '../jobs/outcomes.js';
+import type { Plane, PlaneOptions, Point, Simulation, SimulationOptions, Turn } from '../jobs/pictures.js';
 
 /** Commands of the server. Each takes a `Selector`. */
 export const COMMANDS = {
@@ -10,10 +14,65 @@ export const COMMANDS = {
   report: 'hioa.server.report',
   /** Takes `{ uris }`, a PHAVer or SpaceEx model and its configurations, and answers with the output as Markdown. */
   runModel: 'hioa.server.runModel',
+  /** Takes a `SceneRequest`, and answers with a `Scene`, or with null if there is no system. */
+  scene: 'hioa.server.scene',
 } as const;
 
 /** A command of the extension, which a lens names only if the client sets `hasReports` in its initialization options. */
 export const SHOW_RESULT = 'hioa.showResult';
+
+/** The extension's command for each view. Each takes a `Selector`, or works at the cursor. */
+export const VIEWS = {
+  trace: 'hioa.showTrace',
+  region: 'hioa.showRegion',
+  diagram: 'hioa.showDiagram',
+  simulator: 'hioa.simulate',
+  source: 'hioa.showAsHioa',
+} as const;
+
+export type View = keyof typeof VIEWS;
+
+/** What a view is about, in terms that outlast edits: a block by its number, or a system by its name. */
+export interface Subject {
+  block?: number;
+  claim?: string;
+  system?: string;
+  /** The automaton to show first. */ focus?: string;
+}
+
+export interface SceneRequest {
+  uri: string;
+  view: View;
+  position?: Position;
+  subject?: Subject;
+  options?: PlaneOptions & Partial<SimulationOptions>;
+}
+
+export type Content =
+  | { trace: Trace; message?: string; mayBeUnreachable: boolean }
+  | { plane: Plane; message?: string }
+  | { graphs: Graph[] }
+  | { simulation: Simulation }
+  | { source: string }
+  | { refusal: string };
+
+export type Scene = Content & { subject: Subject; title: string; isStale: boolean };
+
+/** What `--report` embeds in its page. */
+export interface ReportPage {
+  diagnostics: { place: string; severity: string; code: string; message: string }[];
+  claims: {
+    name: string;
+    system: string;
+    outcome: Outcome;
+    summary: string;
+    message?: string;
+    uses: string[];
+    trace?: Trace;
+    mayBeUnreachable: boolean;
+    plane?: Plane;
+  }[];
+}
 
 export interface Selector {
   uri: string;
@@ -32,6 +91,9 @@ export interface ClaimView {
   /** Set only for a result that is current. */
   verdict?: string;
   summary: string;
+  /** Its block's system, and why it has this verdict. */
+  system?: string;
+  message?: string;
 }
 
 /** Sent whenever a file's results change. */
@@ -51,4 +113,8 @@ export interface Settings {
   verifyOnSave: boolean;
   /** For each claim, in seconds. */
   timeout: number;
+  /** How many blocks are verified at once. 0 leaves it to the number of cores. */
+  workers: number;
 }
+
+export type { Graph, Plane, Point, Simulation, Site, Trace, TraceStep, Turn };

@@ -4,37 +4,36 @@ import {
   createConnection,
   DidChangeConfigurationNotification,
   TextDocumentSyncKind,
-  type CodeAction,
-  type CodeActionParams,
   type InitializeResult,
 } from 'vscode-languageserver/node';
-import { fixFor } from '../../language/hioa/fixes.js';
-import { nameAt } from '../../language/hioa/navigation.js';
-import { nameSiteOf } from '../../language/hioa/syntax/places.js';
-import { comparePositions, siteContains } from '../../language/model/source.js';
-import { fileOfUri, locationOf, rangeOf, uriOfFile } from './conversions.js';
+import { siteContains } from '../../language/model/source.js';
+import { quickFixes } from './code-actions.js';
+import { fileOfUri } from './conversions.js';
 import { hoverAt } from './hover.js';
+import { serveLanguage, SERVICES } from './language-services.js';
 import { lensesOf } from './lenses.js';
 import { code, resultMarkdown } from './markdown.js';
 import type { Run } from './open-file.js';
-import { COMMANDS, type Selector, type Settings } from './protocol.js';
+import { COMMANDS, type SceneRequest, type Selector, type Settings } from './protocol.js';
 import { Session } from './session.js';
 
 const CAPABILITIES: InitializeResult['capabilities'] = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
   hoverProvider: true,
-  definitionProvider: true,
+  workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+  ...SERVICES,
   codeLensProvider: {},
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
   executeCommandProvider: { commands: Object.values(COMMANDS) },
 };
 
 function withSettings(current: Settings, given: Partial<Record<keyof Settings, unknown>> | null | undefined): Settings {
-  const { verifyOnOpen, verifyOnSave, timeout } = given ?? {};
+  const { verifyOnOpen, verifyOnSave, timeout, workers } = given ?? {};
   return {
     verifyOnOpen: typeof verifyOnOpen === 'boolean' ? verifyOnOpen : current.verifyOnOpen,
     verifyOnSave: typeof verifyOnSave === 'boolean' ? verifyOnSave : current.verifyOnSave,
     timeout: typeof timeout === 'number' && timeout > 0 ? timeout : current.timeout,
+    workers: typeof workers === 'number' && workers >= 0 ? Math.min(64, Math.floor(workers)) : current.workers,
   };
 }
 
@@ -46,25 +45,10 @@ function filterOf({ position, only }: Selector): Run['isWanted'] | undefined {
   return undefined;
 }
 
-function quickFixes(session: Session, { textDocument, range }: CodeActionParams): CodeAction[] {
-  const found = session.current(textDocument.uri);
-  if (!found) return [];
-  const here = found.file.diagnostics.filter(
-    ({ site }) =>
-      site.file === found.file.file &&
-      comparePositions(site.start, range.end) <= 0 &&
-      comparePositions(range.start, site.end) <= 0,
-  );
-  return here.flatMap((diagnostic) => {
-    const fix = fixFor(diagnostic, found.analysis.spec);
-    const edit = fix && { changes: { [uriOfFile(fix.site.file)]: [{ range: rangeOf(fix.site), newText: fix.text }] } };
-    return fix ? [{ title: fix.title, kind: CodeActionKind.QuickFix, isPreferred: true, edit }] : [];
-  });
-}
-
 /** The result of `verify` is how many claims the selector names. */
 async function execute(session: Session, command: string, selector: Selector | undefined): Promise<unknown> {
   if (command === COMMANDS.stop) return session.stop(selector?.uri) ?? null;
+  if (command === COMMANDS.scene) return session.scenes.sceneFor(selector as SceneRequest);
   if (command === COMMANDS.runModel) return session.models.run((selector as unknown as { uris: string[] }).uris);
   if (selector && session.scripts.current(selector.uri))
     return command === COMMANDS.report
@@ -91,8 +75,11 @@ export function serve(): void {
   const session = new Session(connection);
   let hasReports = false;
   let canRegister = false;
+  let followsFolders = false;
 
-  connection.onInitialize(({ capabilities, initializationOptions }): InitializeResult => {
+  connection.onInitialize(({ capabilities, initializationOptions, workspaceFolders }): InitializeResult => {
+    session.folders = new Set(workspaceFolders?.map(({ uri }) => fileOfUri(uri)));
+    followsFolders = !!capabilities.workspace?.workspaceFolders;
     const options = (initializationOptions ?? {}) as { hasReports?: boolean; settings?: Settings };
     hasReports = !!options.hasReports;
     canRegister = !!capabilities.workspace?.didChangeConfiguration?.dynamicRegistration;
@@ -102,6 +89,11 @@ export function serve(): void {
     return { capabilities: CAPABILITIES, serverInfo: { name: 'hioa' } };
   });
   connection.onInitialized(() => {
+    if (followsFolders)
+      connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+        for (const { uri } of removed) session.folders.delete(fileOfUri(uri));
+        for (const { uri } of added) session.folders.add(fileOfUri(uri));
+      });
     if (canRegister)
       connection.client.register(DidChangeConfigurationNotification.type, { section: 'hioa' }).catch(() => {});
   });
@@ -114,18 +106,14 @@ export function serve(): void {
   connection.onHover(({ textDocument, position }) => {
     if (session.scripts.current(textDocument.uri)) return session.scripts.hover(textDocument.uri, position);
     const found = session.current(textDocument.uri);
-    return found ? hoverAt(found.analysis, found.file.claims, position) : null;
+    return found
+      ? hoverAt(found.analysis, found.file.claims, position, hasReports ? textDocument.uri : undefined)
+      : null;
   });
-  connection.onDefinition(({ textDocument, position }) => {
-    const use = session.scripts.useAt(textDocument.uri, position);
-    if (use) return locationOf(use.declared.site);
-    const analysis = session.current(textDocument.uri)?.analysis;
-    const found = analysis && nameAt(analysis.spec.root, analysis.plan.lowered, position);
-    return found ? locationOf(nameSiteOf(found.definition.node)) : null;
-  });
+  serveLanguage(connection, session);
   connection.onCodeLens(({ textDocument }) => {
     const found = session.current(textDocument.uri);
-    return found ? lensesOf(found.file, hasReports) : [];
+    return found ? lensesOf(found.file, found.analysis, hasReports) : [];
   });
   connection.onCodeAction((parameters) => quickFixes(session, parameters));
   connection.onExecuteCommand(({ command, arguments: given }) =>

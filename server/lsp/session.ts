@@ -3,18 +3,19 @@ import { basename } from 'node:path';
 import { TextDocuments, type Connection, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { lower } from '../../language/hioa/lower.js';
-import { Workspace } from '../../language/hioa/workspace.js';
+import { Workspace, type Spec } from '../../language/hioa/workspace.js';
 import { isError, type Diagnostic } from '../../language/model/source.js';
-import { identify, readSpec } from '../jobs/files.js';
+import { identify, readSpec, specsIn } from '../jobs/files.js';
 import type { Limits } from '../jobs/messages.js';
 import { Plan } from '../jobs/plan.js';
-import { WorkerRunner } from '../jobs/runner.js';
+import { defaultWorkers, RunnerPool } from '../jobs/runner-pool.js';
 import { Verifier } from '../jobs/verifier.js';
 import { claimDiagnostics } from './claim-diagnostics.js';
 import { fileOfUri, toLspDiagnostic, uriOfFile } from './conversions.js';
 import { ModelRuns } from './model-runs.js';
 import { OpenFile, viewOf, type Analysis, type Run } from './open-file.js';
 import { RESULTS, type ResultsParams, type Settings } from './protocol.js';
+import { Scenes } from './scenes.js';
 import { isScript, ScriptFiles } from './script-files.js';
 
 /** Long enough to take several keystrokes that arrive together as one. */
@@ -26,13 +27,15 @@ const AUDIT_DELAY = 400;
 
 export class Session {
   readonly documents = new TextDocuments(TextDocument);
-  settings: Settings = { verifyOnOpen: true, verifyOnSave: true, timeout: 60 };
+  settings: Settings = { verifyOnOpen: true, verifyOnSave: true, timeout: 60, workers: 0 };
   /** Set if the client can be asked to fetch its lenses again. */
   refreshLenses = (): void => {};
+  folders = new Set<string>();
   readonly scripts: ScriptFiles;
   readonly models: ModelRuns;
   private readonly files = new Map<string, OpenFile>();
-  private readonly runner = new WorkerRunner();
+  readonly scenes = new Scenes(this);
+  private readonly runner = new RunnerPool();
   private readonly verifier = new Verifier(this.runner);
   private readonly workspace = new Workspace((file) => this.textOf(file), identify);
   private readonly timers = new Map<string, NodeJS.Timeout>();
@@ -70,6 +73,31 @@ export class Session {
       this.publish(file);
     }
     return { file, analysis };
+  }
+
+  /** An open file with its imports, without waiting for results. */
+  specOf(uri: string): Spec | undefined {
+    const file = this.files.get(uri);
+    return file && this.analysisOf(file).spec;
+  }
+
+  /** Those of the open files, and of all others in the workspace that can be read. */
+  allSpecs(): Spec[] {
+    const orNone = <T>(read: () => T[]): T[] => {
+      try {
+        return read();
+      } catch {
+        return [];
+      }
+    };
+    const open = [...this.files.values()];
+    const others = [...this.folders]
+      .flatMap((folder) => orNone(() => specsIn(folder)))
+      .filter((path) => !open.some(({ file }) => file === path));
+    return [
+      ...open.map((file) => this.analysisOf(file).spec),
+      ...others.flatMap((path) => orNone(() => [this.workspace.load(path)])),
+    ];
   }
 
   /** For an edit in the editor or on disk. */
@@ -119,6 +147,7 @@ export class Session {
     this.stop();
     this.timers.forEach(clearTimeout);
     this.runner.close();
+    this.scenes.close();
   }
 
   private textOf(path: string): string {
@@ -233,6 +262,7 @@ export class Session {
     retries: boolean,
   ): Promise<void> {
     const { controller } = run;
+    this.runner.size = this.settings.workers || defaultWorkers();
     let progress: WorkDoneProgressServerReporter | undefined;
     let isOver = false;
     const onProgress = (): void => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fixFor } from '../../language/hioa/fixes.ts';
+import { fixFor } from '../../language/hioa/services/fixes.ts';
 import { offsetOf } from '../support/expectations.js';
 import { audit, load } from '../support/specs.js';
 

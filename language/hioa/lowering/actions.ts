@@ -44,7 +44,6 @@ export interface ActionDeclaration extends Placed<ast.Action> {
 
 export function declareAction(placed: Placed<ast.Action>): ActionDeclaration {
   const { node, scope } = placed;
-  scope.globals.context.references.set(node, { kind: 'action', name: node.name, node });
   const positions = readBinders(scope, node.binders, true).map((binder): Position => {
     if ('fixed' in binder) {
       const operand = { value: lowerExpression(scope, binder.fixed), node: binder.fixed };
@@ -212,7 +211,6 @@ export function matchReference(
 ): { scope: Scope; matches: Term; faults: Fault[] } {
   const { context } = outer.globals;
   const { positions, node } = action.declaration;
-  context.references.set(reference, { kind: 'action', name: node.name, node });
   let scope = action.enter(outer);
   const matches: Term[] = [];
   const faults: Fault[] = [];

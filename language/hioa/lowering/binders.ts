@@ -46,7 +46,6 @@ export function readBinders(
     if (seen.has(named.name)) context.error(named, 'name/duplicate', `\`${named.name}\` is bound twice.`);
     seen.add(named.name);
     const definition: Definition = { kind: 'binder', name: named.name, node: item };
-    context.references.set(named, definition);
     return [{ definition, indices, type }];
   });
 }

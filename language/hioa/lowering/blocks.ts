@@ -1,6 +1,6 @@
 // One `verify` block.
 import { WELL_DEFINED, type Audit, type Claim, type PossibleClash, type Problem } from '../../model/problem.js';
-import type { Site } from '../../model/source.js';
+import type { Diagnostic, Site } from '../../model/source.js';
 import { emptyComponent, mapTerms, type Component } from '../../model/system.js';
 import { NOW } from '../../model/term.js';
 import { variablesOf } from '../../model/traversal.js';
@@ -41,6 +41,10 @@ export interface Block {
   headings: ClaimHeading[];
   /** Missing if an error touches the system. A claim with an error of its own is left out of it. */
   problem?: Problem;
+  /** For diagrams. It may have errors. */
+  assembly?: Assembly;
+  /** For a block that no file holds, the errors in it. */
+  diagnostics?: Diagnostic[];
   /** The checks that must pass before anything in the block is proved. */
   audits(): Audit[];
 }
@@ -126,6 +130,7 @@ export function lowerBlock(designs: Designs, node: ast.VerifyBlock, outerSetting
   const { design, assembly, scope, givens, starts, parameters, fix } = result;
   // Without a system every variable would be reported as unknown.
   if (failed && assembly.translations.size === 0) return block;
+  block.assembly = assembly;
 
   const named = new Map<string, ast.Claim>();
   const assemblies: Assembly[] = [assembly];

@@ -30,7 +30,6 @@ export function lowerCall(scope: Scope, node: ast.Call): Value {
   }
   const declaration = scope.names.find('function', callee.name);
   if (declaration) {
-    context.references.set(callee, { kind: 'function', name: callee.name, node: declaration });
     return expandCall(scope, node, declaration);
   }
   const name = BUILT_IN.find((each) => each === callee.name);

@@ -52,7 +52,6 @@ export function parametersNamed(scope: Scope, target: ast.Target): FamilyMember[
     else context.unknownName(nameSiteOf(target), target.name, 'parameter', parameters);
     return [];
   }
-  context.references.set(target, family.definition);
   if (target.indices.length === 0) return [...family.members.values()];
   const { result, failed } = context.attempt(() =>
     selectMembers(topScope(scope.globals), target, family, target.indices),

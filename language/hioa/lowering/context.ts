@@ -1,4 +1,4 @@
-// What lowering reports on the side: diagnostics, and what each name refers to.
+// What lowering reports on the side: its diagnostics.
 import type { AstNode } from 'langium';
 import type { Diagnostic, Site } from '../../model/source.js';
 import { siteOf } from '../syntax/places.js';
@@ -35,7 +35,7 @@ const MOST_STEPS = 6_000_000;
 
 export class Context {
   readonly diagnostics: Diagnostic[] = [];
-  readonly references = new Map<AstNode, Definition>();
+
   /** The declarations that have been lowered at least once. */
   readonly visited = new Set<AstNode>();
   private errors = 0;

@@ -101,7 +101,6 @@ export class Effect {
       context.unknownName(nameSiteOf(target), target.name, 'variable', scope.names.list('value'));
       return NOTHING;
     }
-    context.references.set(target, family.definition);
     const { kind } = family.definition;
     if (kind !== 'variable' && kind !== 'mode') {
       context.error(

@@ -164,7 +164,6 @@ export class Environment implements Globals {
   }
 
   private lowerConstant(definition: Definition, node: ast.ConstantDeclaration): Family {
-    this.context.references.set(node, definition);
     const value = node.type
       ? lowerAs(this.scope, node.value, lowerType(this.scope, node.type))
       : lowerExpression(this.scope, node.value);
@@ -174,7 +173,6 @@ export class Environment implements Globals {
   }
 
   private lowerParameter(definition: Definition, node: ast.DeclaredName): Family {
-    this.context.references.set(node, definition);
     const members = expandStatically(this.scope, node.indices, true).map(({ scope, values: indices }): FamilyMember => {
       const cell = createCell(indexedName(node.name, indices), lowerType(scope, node.$container.type));
       for (const { name } of cell.variables) this.parameterVariables.add(name);

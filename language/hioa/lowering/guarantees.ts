@@ -60,7 +60,6 @@ export class Guarantees {
       const keeps = node.keeps && conjunctsOfClaim(scope, node.keeps, faults);
       return { name, keeps, from: condition(node.from), given: condition(node.given), ports, rule, faults };
     });
-    block.scope.globals.context.references.set(node, definition);
     this.known.set(node.name, familyOf(definition, node.binders?.items.length ?? 0, members));
     return guarantees;
   }
@@ -163,7 +162,6 @@ export class Guarantees {
     const { context } = scope.globals;
     const family = families.get(node.name);
     if (!family) context.unknownName(nameSiteOf(node), node.name, what, families.keys());
-    else context.references.set(node, family.definition);
     if (!family || indices.length === 0) return [...(family?.members.values() ?? [])];
     const member = family.members.get(indexKey(fixedIndices(scope, indices)));
     if (!member)

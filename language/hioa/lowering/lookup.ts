@@ -108,13 +108,6 @@ function selectOwner(scope: Scope, node: ast.Expression): Selection<Names> {
       context.unknownName(nameSiteOf(named), named.name, 'component', names.list('owner'));
       return NOTHING;
     }
-    const declaration = scope.names.find('system', named.name);
-    if (declaration)
-      context.references.set(named, {
-        kind: declaration.$type === 'Automaton' ? 'automaton' : 'system',
-        name: named.name,
-        node: declaration,
-      });
     if (written.length === 0 && owner.length === 1) return certainly(owner[0].names);
     if (owner.some((option) => option.arguments.length !== written.length)) {
       context.error(node, 'name/ambiguous', `Say which instance of \`${named.name}\` is meant, with its arguments.`);
@@ -167,7 +160,6 @@ function selectIn(scope: Scope, node: ast.Expression, space: 'value' | 'task'): 
       );
       return NOTHING;
     }
-    context.references.set(named, family.definition);
     return selectMembers(scope, node, family, binders?.items.map(({ value }) => value) ?? []);
   });
 }
@@ -194,7 +186,7 @@ export function lowerName(scope: Scope, node: Named | ast.Indexed, wanted: Wante
       return plain(literal(name));
     if (!family && name === 'now') return plain(NOW);
     const only = family?.arity === 0 && !family.ambiguous ? family.members.get('') : undefined;
-    if (only) return (scope.globals.context.references.set(node, family!.definition), readMember(scope, only));
+    if (only) return readMember(scope, only);
   }
   return fold(selectVariable(scope, node), (member) => readMember(scope, member));
 }

@@ -82,11 +82,6 @@ export class Composer {
       context.unknownName(nameSiteOf(node), node.name, 'automaton or system', caller.names.list('system'));
       return [];
     }
-    context.references.set(node, {
-      kind: declaration.$type === 'Automaton' ? 'automaton' : 'system',
-      name: node.name,
-      node: declaration,
-    });
     const { result: bound, failed } = context.attempt(() => {
       const result = bindArguments(caller, node, declaration);
       result?.values.forEach((value, at) =>
@@ -164,10 +159,7 @@ function portsNamed(
     ({ name, item }) => name === target.name && (key === undefined || indexKey(item.indices) === key),
   );
   const actions = allActions.filter(({ name }) => name === target.name && key === undefined);
-  const node = actions[0]?.item.node ?? variables[0]?.item.node;
-  if (node)
-    context.references.set(target, { kind: actions.length > 0 ? 'action' : 'variable', name: target.name, node });
-  else if (parts.length > 0) {
+  if (actions.length + variables.length === 0 && parts.length > 0) {
     const shown = key === undefined ? target.name : `${target.name}[${key}]`;
     context.unknownName(
       nameSiteOf(target),

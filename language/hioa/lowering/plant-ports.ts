@@ -71,7 +71,6 @@ export function portsOf(assembly: Assembly): Map<string, Family<PlantPort>> {
       const family = getOrCreate(families, node.name, () =>
         familyOf<PlantPort>({ kind: 'port', name: node.name, node }, indices.length, []),
       );
-      context.references.set(node, family.definition);
       const port = getOrCreate(family.members, indexKey(indices), () => ({ indices, members: [] }));
       for (const member of membersOf(assembly, part, placed)) {
         if (getOrCreate(owners, member, () => port) !== port)

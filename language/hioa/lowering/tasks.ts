@@ -85,7 +85,6 @@ export function declareTask(
   const family =
     families.get(node.name) ?? familyOf<TaskDeclaration>({ kind: 'task', name: node.name, node }, indices.length, []);
   families.set(node.name, family);
-  context.references.set(node, family.definition);
   if (family.arity !== indices.length || family.members.has(indexKey(indices))) {
     reportDuplicate(context, name, node, family.members.get(indexKey(indices))?.node ?? family.definition.node);
     return [];

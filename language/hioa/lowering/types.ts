@@ -26,8 +26,7 @@ export function namedType(scope: Scope, node: AstNode, name: string): ValueType 
   if (builtIn) return builtIn;
   const { context } = scope.globals;
   const alias = scope.names.find('type', name);
-  if (alias) context.references.set(node, alias.definition);
-  else context.unknownName(nameSiteOf(node), name, 'type', [...BUILT_IN.keys(), ...scope.names.list('type')]);
+  if (!alias) context.unknownName(nameSiteOf(node), name, 'type', [...BUILT_IN.keys(), ...scope.names.list('type')]);
   return alias ? { ...alias.type, text: name } : BROKEN_TYPE;
 }
 

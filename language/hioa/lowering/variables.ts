@@ -56,7 +56,6 @@ export class Variables {
         );
       }
       const definition: Definition = { kind: 'variable', name, node: declared };
-      context.references.set(declared, definition);
       const family = this.family(scope, definition, declared.indices?.items.length ?? 0);
       for (const { scope: inner, values } of family ? expandStatically(scope, declared.indices, true) : []) {
         const start = node.value && { node: node.value, scope: inner };

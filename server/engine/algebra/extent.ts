@@ -12,10 +12,14 @@ const REFINEMENTS = 80;
 const DIGITS = 7;
 
 /** The root in the bracket, or a decimal just above it if it is irrational. */
-function rootIn(polynomial: Univariate, { low, high }: Bracket): { value: Rational; isExact: boolean } {
+export function rootIn(
+  polynomial: Univariate,
+  { low, high }: Bracket,
+  refinements = REFINEMENTS,
+): { value: Rational; isExact: boolean } {
   const count = rootCounter(polynomial);
   let [below, above] = [low, high];
-  for (let round = 0; round < REFINEMENTS; round++) {
+  for (let round = 0; round < refinements; round++) {
     const middle = below.add(above).div(2);
     if (count(below, middle) > 0) above = middle;
     else below = middle;

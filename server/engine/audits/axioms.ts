@@ -2,6 +2,7 @@
 import { groupBy } from '../../../language/model/collections.js';
 import { memoized } from '../../../language/model/memo.js';
 import type { Site } from '../../../language/model/source.js';
+import { describeStep } from '../../../language/model/steps.js';
 import {
   allHold,
   anyFault,
@@ -39,7 +40,6 @@ import {
 import { stateOf, stateText } from '../execution/trace.js';
 import type { Model } from '../model.js';
 import { unitValues } from '../smt/prover.js';
-import { describeStep } from '../steps.js';
 import type { Inspection, Inspector, Suspicion } from './inspector.js';
 
 const afterOwn = ({ updates }: Transition): Substitution =>

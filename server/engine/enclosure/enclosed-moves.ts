@@ -1,4 +1,5 @@
 import type { Rational } from '../../../language/model/rational.js';
+import type { Step } from '../../../language/model/steps.js';
 import type { Flow } from '../../../language/model/system.js';
 import {
   all,
@@ -34,7 +35,6 @@ import type { Move } from '../execution/witness.js';
 import { Model } from '../model.js';
 import { Dice, sample } from '../search/sampling.js';
 import { activeSets, stepOptions } from '../search/unrolling.js';
-import type { Step } from '../steps.js';
 import { Box } from './box.js';
 import { driftFrom } from './drift.js';
 
@@ -73,13 +73,13 @@ export class EnclosedMoves {
   }
 
   /** Signals, inputs and free derivatives are held constant. */
-  delay(box: Box, longest: Rational, onPoint?: (box: Box) => void): EnclosedMove | undefined {
+  delay(box: Box, longest: Rational): EnclosedMove | undefined {
     const { model } = this;
     if (!box.proves(and(model.domain('first'), this.allowed))) return undefined;
     const steady = binding(new Map([...box.exact].filter(([name]) => !model.moves(variable(name)))));
     for (const { holding, assumed } of activeSets(model, steady)) {
       const active = model.flows.filter(({ when }) => isTrue(steady(when)) || holding.has(keyOf(steady(when))));
-      const found = this.delayUnder(box, active, assumed, longest, onPoint);
+      const found = this.delayUnder(box, active, assumed, longest);
       if (found) return found;
     }
     return undefined;
@@ -108,13 +108,7 @@ export class EnclosedMoves {
     return { definitions, unknowns };
   }
 
-  private delayUnder(
-    box: Box,
-    active: readonly Flow[],
-    assumed: Term,
-    longest: Rational,
-    onPoint?: (box: Box) => void,
-  ): EnclosedMove | undefined {
+  private delayUnder(box: Box, active: readonly Flow[], assumed: Term, longest: Rational): EnclosedMove | undefined {
     const { model, goal } = this;
     const { definitions, unknowns } = this.definitionsUnder(active);
     const laws = and(assumed, model.domain('inner'), this.allowed, ...active.map(({ holds }) => holds));
@@ -142,14 +136,14 @@ export class EnclosedMoves {
       const drift = { field, inside: along(and(when, laws)), watched, goal: along(goal) };
       const points: Box[] = [];
 
-      const end = driftFrom(box, drift, longest, this.check, onPoint && ((point) => void points.push(point)));
+      const end = driftFrom(box, drift, longest, this.check, (point) => void points.push(point));
       if (!end?.proves(along(model.domain('last')))) continue;
       const last = end.assigned(jumping);
-      for (const point of points) onPoint!(point.assigned(jumping));
+      const samples = [box, ...points.slice(0, -1)].map((point) => point.assigned(jumping).rounded);
       const elapsed = sub(last.rounded.get(NOW.name)!, box.rounded.get(NOW.name)!) as Numeral;
       const entry = new Map([...jumping.keys()].map((name) => [name, last.rounded.get(name)!]));
       return {
-        move: { kind: 'delay', duration: valueOf(elapsed), entry, change: new Map(), exit: new Map() },
+        move: { kind: 'delay', duration: valueOf(elapsed), entry, change: new Map(), exit: new Map(), samples },
         box: last,
       };
     }

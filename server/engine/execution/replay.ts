@@ -1,5 +1,6 @@
 // Checks in exact arithmetic that a witness is an execution. It trusts nothing about where the witness came from.
 import { signOf, ZERO, type Rational } from '../../../language/model/rational.js';
+import { certain, stepOf, type Share } from '../../../language/model/steps.js';
 import { anyFault, type Fault } from '../../../language/model/system.js';
 import {
   add,
@@ -20,7 +21,6 @@ import {
 import { binding, evaluate, holdsIn, type Valuation } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
 import type { Model } from '../model.js';
-import { certain, stepOf, type Share } from '../steps.js';
 import { curveTerm, findFailure } from './curves.js';
 import { derivative, valueAt } from './univariate.js';
 import type { Delay, Jump, Move, Witness } from './witness.js';

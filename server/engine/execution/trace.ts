@@ -6,6 +6,7 @@ import type { Observable } from '../../../language/model/system.js';
 import { defaultValue, isConstant, isTrue, NOW, variable, type Term } from '../../../language/model/term.js';
 import { binding, mentions, substitute, substituting, type Valuation } from '../../../language/model/traversal.js';
 import type { Model } from '../model.js';
+import { drawingOf, statesAlong } from '../pictures/drawing.js';
 import type { State, Trace, TraceStep } from '../results.js';
 import { ELAPSED } from './curves.js';
 import { curvesOf, type Course } from './replay.js';
@@ -30,7 +31,10 @@ export const stateText = (state: State): string =>
     .map(([name, value]) => `${name} = ${value}`)
     .join(', ');
 
-function describeJump(model: Model, { shares, values }: Jump): Pick<TraceStep, 'action' | 'components' | 'site'> {
+export function describeJump(
+  model: Model,
+  { shares, values }: Jump,
+): Pick<TraceStep, 'action' | 'components' | 'site'> {
   const active = shares.filter(({ transition }) => transition.role !== 'bystander');
   const lead = active.find(({ transition }) => transition.role !== 'input') ?? active.at(0);
   if (!lead) return { action: 'the inputs change', components: [] };
@@ -62,7 +66,8 @@ function timeAt({ states, rounded }: Course, index: number): string {
   return rounded?.[index].has(NOW.name) ? roughly(time) : time;
 }
 
-export function traceOf(execution: Course): Trace {
+/** `marked` is the condition whose borders a plot should show. */
+export function traceOf(execution: Course, marked?: Term): Trace {
   const { model, moves, states, rounded } = execution;
   const at = (index: number): Pick<TraceStep, 'time' | 'state'> => {
     const state = stateOf(model.observables, states[index]);
@@ -90,6 +95,7 @@ export function traceOf(execution: Course): Trace {
   return {
     parameters: stateOf(model.parameters.observables, states[0]),
     steps: [{ kind: 'start', ...at(0) }, ...steps],
+    drawing: drawingOf(model, statesAlong(execution), marked),
   };
 }
 

@@ -1,7 +1,7 @@
 // A proposed execution: only the decisions in it. Replaying it computes the states.
 import type { Rational } from '../../../language/model/rational.js';
+import type { Share } from '../../../language/model/steps.js';
 import type { Valuation } from '../../../language/model/traversal.js';
-import type { Share } from '../steps.js';
 import type { Univariate } from './univariate.js';
 
 export interface Jump {
@@ -21,6 +21,8 @@ export interface Delay {
   change: ReadonlyMap<string, Univariate>;
   /** The values that variables jump to at the last point. */
   exit: Valuation;
+  /** For an enclosed trajectory, which has no `change`: some states on the way, roughly. */
+  samples?: Valuation[];
 }
 
 export type Move = Jump | Delay;

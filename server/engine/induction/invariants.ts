@@ -2,13 +2,13 @@
 // top; an unreachable `reachable` is one too.
 import { getOrCreate } from '../../../language/model/collections.js';
 import type { ClaimOf } from '../../../language/model/problem.js';
+import { describeStep, type Step } from '../../../language/model/steps.js';
 import type { Condition, Fault } from '../../../language/model/system.js';
 import { conjunctsOf, not } from '../../../language/model/term.js';
 import type { Valuation } from '../../../language/model/traversal.js';
 import type { Budget } from '../budget.js';
 import type { Model } from '../model.js';
 import type { Prover } from '../smt/prover.js';
-import { describeStep, type Step } from '../steps.js';
 import { whenUnreachable } from '../targets.js';
 import { quote, stillOpen, type Finding } from '../verdicts.js';
 import { standingLemmas } from './guesses.js';

@@ -1,11 +1,11 @@
 // The three ways in which a state is reached, each as a rule for showing that a lemma holds afterwards.
 import { printTerm } from '../../../language/model/printing.js';
 import type { Site } from '../../../language/model/source.js';
+import { describeStep, isFaultless, type Step } from '../../../language/model/steps.js';
 import { conjunctsOf, sameTerm } from '../../../language/model/term.js';
 import { defaultsFor, evaluate, type Valuation } from '../../../language/model/traversal.js';
 import type { Model } from '../model.js';
 import type { Prover } from '../smt/prover.js';
-import { describeStep, isFaultless, type Step } from '../steps.js';
 import { assuming, plainly, TRIVIAL, type Attempt, type Effort, type Lemma, type Premises } from './proofs.js';
 import { Trajectories } from './trajectories.js';
 

@@ -6,6 +6,7 @@ import { any, disjunctsOf, FALSE, not, NOW, type Term } from '../../../language/
 import type { Valuation } from '../../../language/model/traversal.js';
 import { stateOf } from '../execution/trace.js';
 import type { Model } from '../model.js';
+import { drawingOf } from '../pictures/drawing.js';
 import type { Counterstep, Quote, Support } from '../results.js';
 import { quote, stillOpen, type Finding } from '../verdicts.js';
 import type { Failure, Induction } from './induction.js';
@@ -60,6 +61,7 @@ export function counterstepOf(
   step: Pick<Counterstep, 'step' | 'site'>,
   states: { before?: Valuation; after?: Valuation },
   others: readonly Observable[] = [],
+  marked?: Term,
 ): Counterstep {
   const show = (values?: Valuation): Counterstep['before'] =>
     values && stateOf([TIME, ...model.observables, ...others], values);
@@ -68,6 +70,11 @@ export function counterstepOf(
     parameters: stateOf(model.parameters.observables, (states.before ?? states.after)!),
     before: show(states.before),
     after: show(states.after),
+    drawing: drawingOf(
+      model,
+      [states.before, states.after].filter((each) => each !== undefined).map((state, at) => ({ step: at, state })),
+      marked,
+    ),
   };
 }
 
@@ -88,7 +95,7 @@ export function notInductive(model: Model, { conjunct, holds }: Lemma, { move, v
       { conjunct },
     );
   const states = move.statesIn(values);
-  const counterstep = counterstepOf(model, { step: move.name, site: move.site }, states);
+  const counterstep = counterstepOf(model, { step: move.name, site: move.site }, states, [], holds);
   const problem = states.before
     ? `${subject} is not shown to survive ${move.name}.${dependence || ` ${MAY_BE_UNREACHABLE}`}`
     : `${subject} is not shown to hold at the start.`;

@@ -6,6 +6,7 @@ import { ONE, rational, ZERO, type Rational } from '../../../language/model/rati
 import { allHold } from '../../../language/model/system.js';
 import {
   add,
+  all,
   and,
   conjunctsOf,
   implies,
@@ -48,7 +49,7 @@ const MOST_VARIABLES = 6;
 const LEVEL_TRIALS = 12;
 
 class BarrierSearch {
-  private readonly variables: Variable[];
+  readonly variables: Variable[];
   private readonly within: Term;
 
   constructor(
@@ -196,7 +197,18 @@ export async function proveByBarrier(
       if (!lemmas.every((lemma) => induction.isProved(lemma))) continue;
       invariants.offer([claim]);
       const finding = await invariants.prove(claim, budget.share(0.5));
-      if (finding.kind === 'holds') return { ...finding, method: 'barrier', answer: { region: textOf(barrier) } };
+      if (finding.kind === 'holds')
+        return {
+          ...finding,
+          method: 'barrier',
+          answer: {
+            region: textOf(barrier),
+            shape: {
+              formula: all(lemmasOf(barrier)),
+              axes: search.variables.map((axis) => ({ axis, expression: axis })),
+            },
+          },
+        };
     }
   }
   return undefined;

@@ -38,6 +38,7 @@ export interface Landscape {
 }
 
 export interface Descent {
+  coordinates: Coordinates;
   functions: Term[];
   /** The axes shrink like `exp(-rate * t)`: everywhere, or else near 0. */
   rate?: Rational;
@@ -94,7 +95,7 @@ export function findDescent(landscape: Landscape, wantsRate: boolean, check: () 
   for (const floors of [[], ...(gentle.some((floor) => floor) ? [gentle] : [])]) {
     const functions = attempt(landscape, floors, undefined, check);
     if (!functions) continue;
-    let best: Descent = { functions, isLocalRate: floors.length > 0 };
+    let best: Descent = { functions, isLocalRate: floors.length > 0, coordinates: landscape.coordinates };
     const hasRate =
       wantsRate &&
       landscape.drifts.some((_, at) => !floors[at]) &&

@@ -29,12 +29,16 @@ const NARROWEST = 1e-3;
 const NONE_FOUND =
   'No quadratic Lyapunov function was found. The system may be unstable, or need another kind: give one after `by`.';
 
-function proofBy({ functions, rate, isLocalRate }: Descent, labels: readonly Term[], note = ''): Finding {
+function proofBy({ functions, rate, isLocalRate, coordinates }: Descent, labels: readonly Term[], note = ''): Finding {
   const pieces = functions.map((each, at) => ({
     formula: printDecimals(each),
     ...(functions.length > 1 && { where: printFormula(labels[at]) }),
   }));
   const texts = pieces.map(({ formula, where }) => `\`${formula}\`${where ? ` where \`${where}\`` : ''}`);
+  const shape = {
+    heights: functions.map((height, at) => ({ height, where: coordinates.express(labels[at] ?? TRUE) })),
+    axes: coordinates.axes.map((axis, at) => ({ axis, expression: coordinates.expressions[at] })),
+  };
   const speed = rate && toDecimal(rate).text;
   const shrinks = speed
     ? ` ${isLocalRate ? 'Near 0 the' : 'The'} expressions shrink at least like exp(-${speed} t).`
@@ -44,6 +48,7 @@ function proofBy({ functions, rate, isLocalRate }: Descent, labels: readonly Ter
     method: 'lyapunov',
     message: `The function is ${texts.join(', and ')}.${shrinks}${note}`,
     lyapunov: { pieces, rate: speed },
+    answer: { shape },
   };
 }
 
@@ -77,7 +82,7 @@ async function inContinuousTime(
   }
   const height = given ?? add(...coordinates.expressions.map((each) => mul(each, each)));
   const flaw = given || obstacle ? await flawIn(height, continuous, prover, budget) : NONE_FOUND;
-  if (!flaw) return proofBy({ functions: [coordinates.express(height)], isLocalRate: false }, []);
+  if (!flaw) return proofBy({ functions: [coordinates.express(height)], isLocalRate: false, coordinates }, []);
   if (given) return stillOpen('undecided', `Of the function given, it is not shown that ${flaw}.`);
   return obstacle
     ? stillOpen('unsupported', `No function is searched for: ${obstacle.message}. Give one after \`by\`.`)
@@ -237,6 +242,7 @@ export async function longestPeriod(
     precision: isWhole ? 'exact' : 'under',
     region: isWhole ? 'true' : `${printTerm(parameter)} <= ${toDecimal(reach).text}`,
     bounds: { [printTerm(parameter)]: bounds },
+    shape: { formula: region },
   };
   const isMet =
     expected && (await prover.solve([expected, not(region)], Budget.of(2000, budget.signal))).status === 'unsat';

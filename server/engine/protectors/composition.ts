@@ -2,6 +2,7 @@ import { uniqueBy } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
+import { describeStep, type Step } from '../../../language/model/steps.js';
 import { allHold } from '../../../language/model/system.js';
 import {
   all,
@@ -27,7 +28,6 @@ import { Model } from '../model.js';
 import type { Counterstep } from '../results.js';
 import { showSliced } from '../slicing/sliced-validity.js';
 import { Prover } from '../smt/prover.js';
-import { describeStep, type Step } from '../steps.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import type { Statement } from './scenes.js';
 

@@ -2,6 +2,7 @@ import { groupBy, uniqueBy } from '../../../language/model/collections.js';
 import { eliminate } from '../../../language/model/elimination.js';
 import type { Problem } from '../../../language/model/problem.js';
 import type { Site } from '../../../language/model/source.js';
+import type { Step } from '../../../language/model/steps.js';
 import { emptyComponent, noFault, type Component, type Condition } from '../../../language/model/system.js';
 import {
   all,
@@ -21,7 +22,6 @@ import {
 import { mentions, namesOf } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
 import { Model } from '../model.js';
-import type { Step } from '../steps.js';
 
 // The plant under the conditions that the proofs about protectors need.
 

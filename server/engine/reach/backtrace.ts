@@ -1,5 +1,6 @@
 // From one state of a node back to a start state, picking the simplest numbers at each move.
 import { integerScale, numeratorOf, ONE, ZERO } from '../../../language/model/rational.js';
+import { certain, stepOf } from '../../../language/model/steps.js';
 import {
   add,
   all,
@@ -24,7 +25,6 @@ import type { Delay, Move, Witness } from '../execution/witness.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
 import type { Constraint } from '../polyhedra/polyhedron.js';
 import { bigEntries, rowOf } from '../polyhedra/row.js';
-import { certain, stepOf } from '../steps.js';
 import { canJumpTo, type Cell, type Passage } from './delays.js';
 import type { Exploration, Node } from './exploration.js';
 

@@ -1,6 +1,7 @@
 // The discrete successors of a set of states. The product of the components is only ever built where it is reached.
 import { getOrCreate, product } from '../../../language/model/collections.js';
 import { printTerm } from '../../../language/model/printing.js';
+import { certain, stepOf, synchronisations, type Share, type Step } from '../../../language/model/steps.js';
 import { anyFault, mapTerms, termsOf, type Transition } from '../../../language/model/system.js';
 import {
   and,
@@ -20,7 +21,6 @@ import { Unsupported } from '../budget.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import type { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { Space } from '../polyhedra/space.js';
-import { certain, stepOf, synchronisations, type Share, type Step } from '../steps.js';
 import { isListed, type Layout, type Location } from './layout.js';
 
 /** A step with its finite arguments and choices decided. */

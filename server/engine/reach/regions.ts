@@ -128,6 +128,7 @@ export class ParameterRegion {
     const isLoose = shared.some((tie) => [...variablesOf(tie).values()].some(({ sort }) => sort === 'int'));
     return {
       precision: precision === 'exact' && isLoose ? 'over' : precision,
+      shape: { formula: this.formula },
       region,
       bounds: Object.fromEntries(bounds) as Answer['bounds'],
       ties: Object.fromEntries(ties.filter(([, list]) => list.length > 0)),

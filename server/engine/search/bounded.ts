@@ -3,6 +3,7 @@
 import { definitionOf } from '../../../language/model/elimination.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
 import { rational } from '../../../language/model/rational.js';
+import type { Step } from '../../../language/model/steps.js';
 import { anyFault } from '../../../language/model/system.js';
 import {
   and,
@@ -35,7 +36,6 @@ import type { Move, Witness } from '../execution/witness.js';
 import type { Prover } from '../smt/prover.js';
 import { roundSolution } from '../smt/rounding.js';
 import type { Solution } from '../smt/solver.js';
-import type { Step } from '../steps.js';
 import { confirm, type Target } from '../targets.js';
 import type { ParameterSamples } from './parameter-samples.js';
 import {

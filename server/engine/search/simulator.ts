@@ -2,6 +2,7 @@
 import { uniqueBy } from '../../../language/model/collections.js';
 import { simplestIn } from '../../../language/model/interval.js';
 import { rational, signOf, ZERO, type Rational } from '../../../language/model/rational.js';
+import type { Step } from '../../../language/model/steps.js';
 import { conjunctsOf, FALSE, isComparison, keyOf, num, type Term } from '../../../language/model/term.js';
 import {
   binding,
@@ -18,7 +19,6 @@ import { letTimePass, Rejection } from '../execution/replay.js';
 import { rationalRoot } from '../execution/univariate.js';
 import type { Move, Witness } from '../execution/witness.js';
 import type { Model } from '../model.js';
-import type { Step } from '../steps.js';
 import { sample, type Dice } from './sampling.js';
 import {
   closureAt,
@@ -95,6 +95,8 @@ export class Simulator {
   run(start: Valuation, mostMoves: number, check: () => void, aim: Aim = NO_AIM): Run {
     const run: Run = { start, moves: [], states: [start], steps: [], ending: 'length' };
     // Some runs are eager and some lazy, since a deadline is mostly missed by waiting as long as possible.
+    const wait = (state: Valuation): ReturnType<Simulator['delay']> =>
+      this.delay(state, (option, values) => this.chooseDuration(option, values, aim));
     const eagerness = this.dice.pick([0.15, 0.5, 0.85]);
     while (run.moves.length < mostMoves) {
       check();
@@ -104,9 +106,7 @@ export class Simulator {
       if (faulty) return { ...run, moves: [...run.moves, faulty.move], ending: 'hit' };
       if ([...state.values()].some((value) => value.op === 'num' && value.d > LARGEST_NUMBER)) break;
       const next: { move: Move; state: Valuation; step?: Step; isNear?: boolean } | undefined =
-        this.dice.next() < eagerness
-          ? (this.step(state) ?? this.delay(state, aim))
-          : (this.delay(state, aim) ?? this.step(state));
+        this.dice.next() < eagerness ? (this.step(state) ?? wait(state)) : (wait(state) ?? this.step(state));
       if (!next) return { ...run, ending: 'stuck' };
       run.moves.push(next.move);
       run.states.push(next.state);
@@ -114,6 +114,32 @@ export class Simulator {
       if (next.isNear) return { ...run, ending: 'near' };
     }
     return holdsIn(aim.states, run.states.at(-1)!) ? { ...run, ending: 'hit' } : run;
+  }
+
+  /** Up to where a guard or `watched` changes, or time stops. Nothing, if that time is irrational. `idle` passes if there is none. */
+  untilEvent(
+    state: Valuation,
+    watched: Term,
+    longest: Rational | undefined,
+    idle: Rational,
+  ): { move: Move; state: Valuation } | undefined {
+    return this.delay(state, (option, values) => {
+      const known = binding(values);
+      const { upTo, end } = reachOf(known(option.inside));
+      const comparisons = [...this.triggers, ...subtermsOf(watched, isComparison)].map((each) =>
+        known(binding(option.curves)(each)),
+      );
+      const roots = comparisons
+        .filter((each) => !mentions(each, ({ name }) => name !== ELAPSED.name))
+        .flatMap((each) => (signOf(upTo) > 0 ? survey(each, upTo).roots.slice(0, 1) : []));
+      const events = [
+        ...roots.map((root) => ({ time: exactRoot(root) ?? root.low, isExact: !!exactRoot(root) })),
+        ...(upTo.equals(LONGEST_DELAY) ? [] : [{ time: upTo, isExact: !!end }]),
+        ...(longest ? [{ time: longest, isExact: true }] : []),
+      ];
+      const [first = { time: idle, isExact: true }] = events.sort((a, b) => a.time.compare(b.time));
+      return first.isExact && signOf(first.time) > 0 ? { duration: first.time, isNear: false } : undefined;
+    });
   }
 
   private step(state: Valuation, intoFault = false): { move: Move; state: Valuation; step: Step } | undefined {
@@ -124,12 +150,15 @@ export class Simulator {
     return undefined;
   }
 
-  private delay(state: Valuation, aim: Aim): { move: Move; state: Valuation; isNear: boolean } | undefined {
+  private delay(
+    state: Valuation,
+    choose: (option: DelayOption, values: Valuation) => { duration: Rational; isNear: boolean } | undefined,
+  ): { move: Move; state: Valuation; isNear: boolean } | undefined {
     for (const option of this.dice.shuffled(delayOptions(this.model, state, 'now'))) {
       for (let tries = option.unknowns.length > 0 ? 3 : 1; tries > 0; tries--) {
         const values = sample(closureAt(option.inside, num(0)), option.unknowns, this.dice);
         try {
-          const choice = values && this.chooseDuration(option, values, aim);
+          const choice = values && choose(option, values);
           if (!choice) continue;
           const move = option.toMove(values, num(choice.duration));
           return { move, state: letTimePass(this.model, state, move, false), isNear: choice.isNear };

@@ -4,6 +4,7 @@ import { uniqueBy } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { normalize } from '../../../language/model/polynomial.js';
 import { ZERO } from '../../../language/model/rational.js';
+import { sharesTaken, type Step } from '../../../language/model/steps.js';
 import { anyFault } from '../../../language/model/system.js';
 import {
   all,
@@ -46,7 +47,6 @@ import { ELAPSED, univariateOf } from '../execution/curves.js';
 import type { Delay, Jump } from '../execution/witness.js';
 import type { Model } from '../model.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
-import { sharesTaken, type Step } from '../steps.js';
 
 /** A term for each state variable. A parameter without one stays symbolic. */
 export type SymbolicState = ReadonlyMap<string, Term>;

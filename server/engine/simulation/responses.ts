@@ -1,9 +1,9 @@
 // The ways in which a specification can answer a step: one step with the same trace, or none if the trace is empty,
 // with internal steps before and after it that leave the external variables alone.
+import { nextInput, type Step } from '../../../language/model/steps.js';
 import { unchanged } from '../../../language/model/system.js';
 import { all, eq, isFalse, type Term, type Variable } from '../../../language/model/term.js';
 import { binding, type Substitution } from '../../../language/model/traversal.js';
-import { nextInput, type Step } from '../steps.js';
 import type { Pairing } from './pairing.js';
 
 export interface Response {

@@ -1,6 +1,7 @@
 // `implements`: the start, step and trajectory conditions of a simulation (Weinberg's thesis, section 2.5). Both
 // sides' states are reachable, so each side's invariants may be assumed.
 import { eliminate } from '../../../language/model/elimination.js';
+import { describeStep, isFaultless, type Step } from '../../../language/model/steps.js';
 import { allHold, type Condition } from '../../../language/model/system.js';
 import {
   all,
@@ -23,7 +24,6 @@ import { counterstepOf, provedBy } from '../induction/reports.js';
 import { Trajectories, type Question } from '../induction/trajectories.js';
 import type { Model } from '../model.js';
 import type { Counterstep, Quote } from '../results.js';
-import { describeStep, isFaultless, type Step } from '../steps.js';
 import { quote, stillOpen, type Finding } from '../verdicts.js';
 import { followersFor } from './followers.js';
 import type { Pairing } from './pairing.js';

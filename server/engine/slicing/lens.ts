@@ -1,6 +1,7 @@
 import { uniqueBy } from '../../../language/model/collections.js';
 import { cached, memoized } from '../../../language/model/memo.js';
 import type { Parameters } from '../../../language/model/problem.js';
+import type { Step } from '../../../language/model/steps.js';
 import { mapTerms, type Flow, type Transition } from '../../../language/model/system.js';
 import {
   and,
@@ -26,7 +27,6 @@ import {
   variablesIn,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import type { Step } from '../steps.js';
 import { indicesIn, indicesOf, renumbered, sorted } from './indices.js';
 
 // The parts of a model as seen from the variables with a few indices. All other variables may be anything.

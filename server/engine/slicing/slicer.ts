@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { getOrCreate, product, uniqueBy } from '../../../language/model/collections.js';
 import { fingerprint } from '../../../language/model/fingerprint.js';
 import { memoized } from '../../../language/model/memo.js';
+import type { Step } from '../../../language/model/steps.js';
 import { emptyComponent, type Condition, type Flow } from '../../../language/model/system.js';
 import {
   all,
@@ -19,7 +20,6 @@ import { Unsupported } from '../budget.js';
 import { Model } from '../model.js';
 import { unitValues } from '../smt/prover.js';
 import { typedKey } from '../smt/solver.js';
-import type { Step } from '../steps.js';
 import { indicesIn, indicesOf, sorted } from './indices.js';
 import { Lens } from './lens.js';
 

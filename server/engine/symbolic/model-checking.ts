@@ -1,4 +1,5 @@
 import { ZERO, type Rational } from '../../../language/model/rational.js';
+import { sharesTaken, type Step } from '../../../language/model/steps.js';
 import { anyFault, unchanged } from '../../../language/model/system.js';
 import {
   all,
@@ -39,7 +40,6 @@ import { completed } from '../search/unrolling.js';
 import { isLinear } from '../smt/abstraction.js';
 import { Prover } from '../smt/prover.js';
 import type { Solution } from '../smt/solver.js';
-import { sharesTaken, type Step } from '../steps.js';
 import { confirm, type Target } from '../targets.js';
 import { arrivalOf, jumpOf, relationOf, STRETCH } from './relation.js';
 

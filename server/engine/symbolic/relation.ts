@@ -1,4 +1,5 @@
 import { differenceOf, groupByFactors } from '../../../language/model/polynomial.js';
+import { isFaultless, type Step } from '../../../language/model/steps.js';
 import { anyFault, noFault } from '../../../language/model/system.js';
 import {
   add,
@@ -36,7 +37,6 @@ import {
   type Substitution,
 } from '../../../language/model/traversal.js';
 import { Model } from '../model.js';
-import { isFaultless, type Step } from '../steps.js';
 import type { Target } from '../targets.js';
 
 // A linear model as one formula between a state and the next.

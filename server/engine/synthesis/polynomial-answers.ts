@@ -97,6 +97,7 @@ export async function regionFinding(
   const answer: Answer = {
     precision: isExact ? 'exact' : goal === 'reaching' ? 'under' : 'over',
     region: printSolved(region, parameters, signs),
+    shape: { formula: region, readsState: mentions(region, ({ name }) => name.endsWith('@before')) },
     bounds: (await unlessTimedOut(boundsWithin(prover, region, parameters, budget.atMost(1500)))) ?? {},
     ties: Object.fromEntries(variablesOf(region).size > 1 ? ties : []),
   };

@@ -1,4 +1,5 @@
 import type { ClaimOf } from '../../../language/model/problem.js';
+import type { Step } from '../../../language/model/steps.js';
 import { termsOf } from '../../../language/model/system.js';
 import {
   all,
@@ -21,7 +22,6 @@ import { Budget, Unsupported } from '../budget.js';
 import { asLemmas, ordersIn } from '../induction/guesses.js';
 import { Induction } from '../induction/induction.js';
 import { Model } from '../model.js';
-import type { Step } from '../steps.js';
 import type { Finding } from '../verdicts.js';
 import { proverWith, regionFinding } from './polynomial-answers.js';
 import { hasClosedForms, valuesReaching, type Reached } from './reaching.js';

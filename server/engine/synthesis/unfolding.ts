@@ -1,6 +1,7 @@
 import { product } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
+import type { Step } from '../../../language/model/steps.js';
 import {
   and,
   conjunctsOf,
@@ -38,7 +39,6 @@ import {
   type SymbolicState,
 } from '../search/unrolling.js';
 import { Prover } from '../smt/prover.js';
-import type { Step } from '../steps.js';
 
 // Symbolic execution: the paths of a model, each with the condition under which it can be taken.
 

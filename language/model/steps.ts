@@ -1,8 +1,8 @@
 // The discrete steps of a whole system, each as formulas over the state before it.
-import { groupBy, product, uniqueBy } from '../../language/model/collections.js';
-import { memoized } from '../../language/model/memo.js';
-import type { Site } from '../../language/model/source.js';
-import type { Component, Fault, Transition } from '../../language/model/system.js';
+import { groupBy, product, uniqueBy } from './collections.js';
+import { memoized } from './memo.js';
+import type { Site } from './source.js';
+import type { Component, Fault, Transition } from './system.js';
 import {
   all,
   and,
@@ -17,8 +17,8 @@ import {
   variable,
   type Term,
   type Variable,
-} from '../../language/model/term.js';
-import { binding, holdsIn, type Substitution, type Valuation } from '../../language/model/traversal.js';
+} from './term.js';
+import { binding, holdsIn, type Substitution, type Valuation } from './traversal.js';
 
 /** One component's share in a step. */
 export interface Share {

@@ -1,11 +1,11 @@
 // Quick fixes, for the diagnostics whose remedy is evident from the text.
 import { GrammarUtils, type AstNode } from 'langium';
-import type { Diagnostic, Fix, Site } from '../model/source.js';
-import type * as ast from './generated/ast.js';
+import type { Diagnostic, Fix, Site } from '../../model/source.js';
+import type * as ast from '../generated/ast.js';
+import { keywordSiteOf, nameSiteOf, siteOf, textOf } from '../syntax/places.js';
+import { usualSpelling } from '../syntax/spellings.js';
+import type { Spec } from '../workspace.js';
 import { nodesAt } from './navigation.js';
-import { keywordSiteOf, nameSiteOf, siteOf, textOf } from './syntax/places.js';
-import { usualSpelling } from './syntax/spellings.js';
-import type { Spec } from './workspace.js';
 
 type Finder = <Type extends keyof ast.HioaAstType>(type: Type, site?: Site) => ast.HioaAstType[Type] | undefined;
 

@@ -1,0 +1,110 @@
+// Sets the indentation and the spaces between tokens. Line breaks, comments and spellings stay as they are.
+import type { AstNode } from 'langium';
+import type { Token } from '../../text/grammar-parser.js';
+import { KEYWORDS, type ParsedFile } from '../syntax/parse.js';
+import { siteOf } from '../syntax/places.js';
+import { scan } from '../syntax/scanner.js';
+import { descendantsOf } from './symbols.js';
+
+const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
+
+const TIGHT_BEFORE = words(", ; ) ] : ' . ^");
+const TIGHT_AFTER = words('( [ . ^');
+const OPERAND_ENDS = words("ID NUMBER ) ] ' true false none inf");
+const NAME_LIKE = words(
+  'ID ) ] mode stop to by as keeping reaching preserving stable bounds reachable nonblocking delaySafe',
+);
+/** Lines within these continue them, and are indented. */
+const ITEMS = /^(declarations|members|entries|statements|effects|preconditions|parts|choices)$/;
+
+interface Layout {
+  tokens: Token[];
+  /** The indices of the tokens that begin an item, with that of its last token. */
+  items: Map<number, number>;
+  /** The brackets that follow a name as its arguments or indices, and the signs that belong to their operand. */
+  tight: Set<number>;
+}
+
+function layoutOf(parsed: ParsedFile): Layout {
+  const { tokens } = scan(parsed.text, KEYWORDS);
+  const starts = new Map(tokens.map(({ start }, at) => [`${start.line}:${start.character}`, at]));
+  const ends = new Map(tokens.map(({ start, image }, at) => [`${start.line}:${start.character + image.length}`, at]));
+  const rangeOf = (node: AstNode): number[] => {
+    const { start, end } = siteOf(node);
+    return [starts.get(`${start.line}:${start.character}`)!, ends.get(`${end.line}:${end.character}`)!];
+  };
+  const [items, tight] = [new Map<number, number>(), new Set<number>()];
+  for (const node of parsed.declarations.flatMap(descendantsOf).filter(({ $cstNode }) => $cstNode)) {
+    const isItem = ITEMS.test(node.$containerProperty ?? '') && node.$type !== 'ActionReference';
+    const [first, last] = isItem || node.$type === 'Minus' ? rangeOf(node) : [];
+    if (node.$type === 'Minus') tight.add(first + 1);
+    if (isItem) items.set(node.$containerProperty === 'preconditions' ? first - 1 : first, last);
+  }
+  tokens.forEach(({ kind }, at) => {
+    const previous = tokens[at - 1];
+    const isCall =
+      /^[([]$/.test(kind) &&
+      NAME_LIKE.has(previous?.kind) &&
+      (previous.kind === 'ID' || previous.offset + previous.image.length === tokens[at].offset);
+    if (isCall || /^[!¬∀∃]$/.test(previous?.image ?? '')) tight.add(at);
+  });
+  return { tokens, items, tight };
+}
+
+function gapBefore({ tokens, items, tight }: Layout, at: number, isSet: (brace: number) => boolean): string {
+  const [previous, { kind }] = [tokens[at - 1].kind, tokens[at]];
+  if (previous === '-' && kind === '-') return ' ';
+  if (tight.has(at) || TIGHT_BEFORE.has(kind) || TIGHT_AFTER.has(previous) || (previous === '{' && kind === '}'))
+    return '';
+  if ((previous === '{' && isSet(at - 1)) || (kind === '}' && isSet(at))) return '';
+  return items.has(at) && (OPERAND_ENDS.has(previous) || previous === '}') ? '  ' : ' ';
+}
+
+/** The text must have no syntax errors. */
+export function formatted(parsed: ParsedFile): string {
+  const { text } = parsed;
+  const layout = layoutOf(parsed);
+  const { tokens, items } = layout;
+  const lineBreak = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+  /** The items and brackets that are open, with the indentation of the line on which each began. */
+  const open: { indent: number; last?: number; isSet?: boolean }[] = [];
+  const sets = new Set<number>();
+  let [output, indent] = ['', 0];
+  for (let at = 0; at <= tokens.length; at++) {
+    const token = tokens.at(at);
+    const between = text.slice(at === 0 ? 0 : tokens[at - 1].offset + tokens[at - 1].image.length, token?.offset);
+    while ((open.at(-1)?.last ?? Infinity) < at) open.pop();
+    const inner = open.length === 0 ? 0 : open.at(-1)!.indent + 2;
+    const closed = /^[)\]}]$/.test(token?.kind ?? '') ? open.pop() : undefined;
+    if (closed?.isSet) sets.add(at);
+    const isElse = token?.kind === 'else' && tokens[at - 1].kind === '}';
+    const own = closed ? closed.indent : isElse ? inner - 2 : inner;
+    const pieces = [...between.matchAll(/(\/\/[^\r\n]*|\/\*[^]*?\*\/)/g)];
+    let from = 0;
+    const lead = (blank: string, columns: number, fallback: () => string): string => {
+      const count = blank.match(/\r\n?|\n/g)?.length ?? 0;
+      if (count > 0 || output === '') indent = columns;
+      return output === '' ? '' : count > 0 ? lineBreak.repeat(Math.min(2, count)) + ' '.repeat(columns) : fallback();
+    };
+    for (const { index, 0: comment } of pieces) {
+      output += lead(between.slice(from, index), closed ? inner : own, () => ' ') + comment.trimEnd();
+      from = index + comment.length;
+    }
+    if (!token) break;
+    output +=
+      lead(between.slice(from), own, () =>
+        pieces.length > 0 ? ' ' : gapBefore(layout, at, (brace) => sets.has(brace)),
+      ) + token.image;
+    if (items.has(at)) open.push({ indent, last: items.get(at) });
+    const isSet = token.kind === '{' && tokens[at - 1].kind === 'in';
+    if (isSet) sets.add(at);
+    // A body lines up with its item, even where the heading takes several lines.
+    if (/^[([{]$/.test(token.kind))
+      open.push({
+        indent:
+          token.kind === '{' && !isSet && tokens[at - 1].kind !== 'else' ? (open.at(-1)?.indent ?? indent) : indent,
+        isSet,
+      });
+  }
+  return output === '' ? '' : output + lineBreak;
+}

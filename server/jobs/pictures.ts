@@ -1,0 +1,71 @@
+import type { ClaimHeading } from '../../language/hioa/lowering/blocks.js';
+import type { Problem } from '../../language/model/problem.js';
+import type { Picture, PictureRequest, PlaneOptions } from '../engine/pictures/types.js';
+import type { Result, Trace, TraceStep } from '../engine/results.js';
+import { resultOfEnd, type Limits } from './messages.js';
+import type { Runner } from './runner.js';
+
+// Pictures of a block or of a claim's result, for both fronts.
+
+export type {
+  Drawing,
+  Picture,
+  PictureRequest,
+  Plane,
+  PlaneOptions,
+  Point,
+  Simulation,
+  SimulationOptions,
+  Turn,
+} from '../engine/pictures/types.js';
+
+export async function paint(
+  runner: Runner,
+  problem: Problem,
+  request: PictureRequest,
+  limits: Limits,
+  signal: AbortSignal,
+): Promise<Picture> {
+  let picture: Picture | undefined;
+  const end = await runner.run({ kind: 'picture', problem, request }, limits, signal, (event) => {
+    if (event.kind === 'picture') picture = event.picture;
+  });
+  return picture ?? { refusal: end.outcome === 'cancelled' ? 'It was stopped.' : resultOfEnd(end).message! };
+}
+
+/** The picture that shows a claim's own answer, if it has one. */
+export function planeRequestFor(
+  { goal, parameters = [] }: ClaimHeading,
+  { shape }: Result,
+  options: PlaneOptions = {},
+): PictureRequest | undefined {
+  if (shape?.axes) return { ...options, kind: 'levels', shape };
+  const labels: [string, string] =
+    goal === 'reaching'
+      ? ['reaches it', 'does not']
+      : goal === 'stabilizing'
+        ? ['stable', 'not shown stable']
+        : ['safe', 'unsafe'];
+  return shape?.formula && { ...options, kind: 'parameters', shape, asked: parameters, labels };
+}
+
+/** A step that breaks induction reads like an execution of one move. */
+export function traceFor({ trace, counterstep }: Result): Trace | undefined {
+  if (trace || !counterstep) return trace;
+  const { step, parameters, before, after, site, drawing } = counterstep;
+  const steps = [before, after].flatMap((whole, at): TraceStep[] => {
+    const { now: time = '0', ...state } = whole ?? {};
+    return whole
+      ? [
+          {
+            kind: 'action',
+            action: at === 0 ? 'before' : step.replaceAll('`', ''),
+            time,
+            state,
+            site: at === 0 ? undefined : site,
+          },
+        ]
+      : [];
+  });
+  return { parameters, steps, drawing };
+}
