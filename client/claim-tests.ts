@@ -105,6 +105,7 @@ export class ClaimTests implements Disposable {
   private report(run: TestRun, item: TestItem): void {
     const claim = this.claims.get(item.id);
     if (!claim?.verdict) return run.skipped(item);
+    run.appendOutput(`${claim.name}: ${claim.summary}\r\n`);
     if (claim.state === 'passed') return run.passed(item);
     const message = Object.assign(new TestMessage(`${claim.summary}. ${claim.message ?? ''}`), {
       location: new Location(item.uri!, item.range!),

@@ -64,7 +64,7 @@ function marksOf(plane: Plane): Markish[] {
     line(joined(plane.paths), { strokeWidth: 1, strokeOpacity: 0.75, clip: true }),
     dot(
       plane.paths.map(([start]) => start),
-      { fill: 'currentColor', r: 3 },
+      { fill: 'currentColor', r: 3, clip: true },
     ),
     dot(plane.corners.length > MOST_LISTED ? [] : plane.corners.map(({ at }) => at), {
       r: 2,

@@ -83,7 +83,8 @@ export class TimePlots {
           text(limits, {
             y: 'value',
             text: ({ value }: { value: number }) => `bound ${brief(value)}`,
-            frameAnchor: 'right',
+            frameAnchor: 'left',
+            dx: 6,
             dy: -8,
             fill: 'var(--bad)',
           }),

@@ -37,7 +37,9 @@ export function traceView(trace: Trace, host: Host, choices: TraceChoices = {}, 
   const redraw = responsive(overTime, (width) => {
     const charts = ends.length > 1 ? plots.charts(shown(), width, domain) : [];
     const cursors = charts.map((chart) =>
-      chart.appendChild(shape('line', { class: 'cursor', y1: 18, y2: chart.height.baseVal.value })),
+      chart.appendChild(
+        shape('line', { class: 'cursor', y1: 18, y2: chart.height.baseVal.value - (chart === charts.at(-1) ? 38 : 0) }),
+      ),
     );
     moveCursors = () =>
       cursors.forEach((cursor, at) =>

@@ -4,6 +4,7 @@ import { downloadAndUnzipVSCode, runTests } from '@vscode/test-electron';
 import { execFileSync } from 'node:child_process';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { runViewTests } from './views.js';
 import { root } from '../../scripts/root.js';
 import { findChromium, startWorkbench } from '../../scripts/workbench.js';
 import { folderWith } from '../support/folders.js';
@@ -18,13 +19,14 @@ async function desktopEditor() {
 
 /** The suite's own folder is the extension under development, so that the one under test is the installed one. */
 async function inBrowser(folder) {
-  const workbench = await startWorkbench(join(root, 'hioa.vsix'));
+  const workbench = await startWorkbench(join(root, 'hioa.vsix'), { 'hioa.timeout': 15 });
   try {
     const { page } = workbench;
     await page.exposeFunction('codeAutomationLog', () => {});
     await page.exposeFunction('codeAutomationExit', () => page.evaluate('window.hasEnded = true'));
     await workbench.open(folder, { extensionDevelopmentPath: join(root, 'test/editor'), extensionTestsPath });
     await page.waitForFunction('window.hasEnded', undefined, { timeout: 400_000 });
+    return await runViewTests(workbench);
   } finally {
     await workbench.close();
   }
@@ -40,12 +42,13 @@ export async function runEditorSuite() {
     'tank.cfg': 'r = tank.reachable; r.is_empty;',
   });
   cpSync(join(root, 'samples/introduction'), folder, { recursive: true });
+  const ofViews = [];
   if (vscodeExecutablePath) {
     const launchArgs = [folder, '--disable-workspace-trust'];
     await runTests({ vscodeExecutablePath, extensionDevelopmentPath: root, extensionTestsPath, launchArgs });
   } else {
     execFileSync(process.execPath, [join(root, 'scripts/package.js')], { stdio: 'ignore' });
-    await inBrowser(folder);
+    ofViews.push(...(await inBrowser(folder)));
   }
-  return JSON.parse(readFileSync(join(folder, 'outcomes.json'), 'utf8'));
+  return [...JSON.parse(readFileSync(join(folder, 'outcomes.json'), 'utf8')), ...ofViews];
 }

@@ -78,7 +78,18 @@ const tests = {
     const lenses = await commands.executeCommand('vscode.executeCodeLensProvider', file.document.uri);
     assert.deepEqual(
       lenses.map(({ command }) => command.title),
-      ['Synthesize', 'Compute', 'Verify', 'Show execution', 'Verify'],
+      [
+        'Diagram',
+        'Simulate',
+        'Reachable states',
+        'Show as HIOA',
+        'Synthesize',
+        'Show region',
+        'Compute',
+        'Verify',
+        'Show execution',
+        'Verify',
+      ],
     );
     await file.replace('real = 2', 'real = 3');
     const hasRun = (...names) =>
@@ -106,6 +117,41 @@ const tests = {
     await file.replace('level > limit', 'levl > limit');
     await file.diagnostic('name');
     assert.match(await commands.executeCommand('hioa.runModel', Uri.file(join(folder(), 'tank.pha'))), /^not empty$/m);
+  },
+
+  async 'completion, signatures, navigation, renaming, colours, folding and formatting'() {
+    const file = await open('tour.hioa');
+    await file.verdicts();
+    const ask = (provider, ...rest) => commands.executeCommand(`vscode.${provider}`, file.document.uri, ...rest);
+    const { items } = await ask('executeCompletionItemProvider', file.at('draining\n'));
+    assert.deepEqual(
+      items.map(({ label }) => label),
+      ['filling', 'draining'],
+    );
+    assert.equal(
+      (await ask('executeDefinitionProvider', file.at('level >= 2')))[0].range.start.line,
+      file.at('output level').line,
+    );
+    assert.equal((await ask('executeReferenceProvider', file.at('halt'))).length, 4);
+    assert.ok(
+      (await ask('executeDocumentSymbolProvider')).some(
+        ({ name, children }) => name === 'Tank' && children.length === 5,
+      ),
+    );
+    assert.ok((await commands.executeCommand('vscode.executeWorkspaceSymbolProvider', 'OneShot')).length > 0);
+    assert.ok((await ask('executeFoldingRangeProvider')).some(({ start }) => start === file.at('automaton Tank').line));
+    assert.ok((await ask('provideDocumentSemanticTokens')).data.length > 100);
+    assert.match(
+      (await ask('executeHoverProvider', file.at('level: real')))[0].contents[0].value,
+      /Controlled by `Tank`. Read by `Controller`[^]*level >= 2/,
+    );
+    await workspace.applyEdit(await ask('executeDocumentRenameProvider', file.at('level: real'), 'height'));
+    assert.doesNotMatch(file.document.getText(), /level/);
+    await file.replace('height >= 7', 'height>=max(7,1)');
+    assert.equal((await ask('executeSignatureHelpProvider', file.at('1) do'))).activeParameter, 1);
+    await commands.executeCommand('editor.action.formatDocument');
+    assert.match(file.document.getText(), /height >= max\(7, 1\)/);
+    await commands.executeCommand('workbench.action.files.revert');
   },
 
   async 'a clash appears while typing, with its other side'() {

@@ -15,6 +15,7 @@ export class Client {
     await client.request('initialize', {
       processId: process.pid,
       rootUri: null,
+      workspaceFolders: [{ uri: pathToFileURL(client.folder).href, name: 'specs' }],
       capabilities: {},
       initializationOptions: { settings },
     });
@@ -98,8 +99,7 @@ class Document {
 
   /** A request about the first character of a phrase. */
   ask(method, phrase, parameters) {
-    const lines = this.text.slice(0, this.text.indexOf(phrase)).split('\n');
-    const position = { line: lines.length - 1, character: lines.at(-1).length };
+    const position = this.positionOf(phrase);
     const range = { start: position, end: position };
     return this.client.request(`textDocument/${method}`, {
       textDocument: { uri: this.uri },
@@ -107,6 +107,20 @@ class Document {
       range,
       ...parameters,
     });
+  }
+
+  /** What a view of the extension would show at a phrase. */
+  scene(view, phrase, options) {
+    return this.client.request('workspace/executeCommand', {
+      command: 'hioa.server.scene',
+      arguments: [{ uri: this.uri, view, position: this.positionOf(phrase), options }],
+    });
+  }
+
+  positionOf(phrase) {
+    if (!this.text.includes(phrase)) throw new Error(`the text has no ${phrase}`);
+    const lines = this.text.slice(0, this.text.indexOf(phrase)).split('\n');
+    return { line: lines.length - 1, character: lines.at(-1).length };
   }
 
   async hover(phrase) {

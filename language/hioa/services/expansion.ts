@@ -10,9 +10,11 @@ import {
   and,
   any,
   conjunctsOf,
+  defaultValue,
   eq,
+  implies,
   isComparison,
-  isFalse,
+  isNumeric,
   isRate,
   isTrue,
   ite,
@@ -22,6 +24,7 @@ import {
   TRUE,
   valuesOf,
   variable,
+  type Application,
   type Term,
   type Variable,
 } from '../../model/term.js';
@@ -75,14 +78,14 @@ class Expansion {
         ...this.action(steps, at),
       ]),
       '',
-      ...gather((each) => each.flows).map(
-        (flow) => `flow ${isTrue(flow.when) ? '' : `when ${this.text(flow.when)}: `}${this.items(flow)}`,
-      ),
+      ...gather((each) => each.flows).flatMap((flow) => this.flowLines(flow)),
       ...gather((each) => each.whiles).map(({ holds }) => `while ${this.text(holds)}`),
       ...gather((each) => each.stops).map(({ holds }) => `stop when ${this.text(holds)}`),
       ...gather((each) => each.constraints).map(({ holds }) => `constraint ${this.text(holds)}`),
     ];
-    const scratch = [...this.scratch.values()].map((each) => `internal ${this.declared(each)}`);
+    const scratch = [...this.scratch.values()].map(
+      (each) => `internal ${this.declared(each)} = ${printTerm(defaultValue(each.sort))}`,
+    );
     const text = [
       `// ${title}, as one automaton.${components.some(({ typeFaults }) => typeFaults.length > 0) ? ' The ranges of its types are not checked.' : ''}`,
       '',
@@ -130,22 +133,27 @@ class Expansion {
     return `${this.nameOf(name)}: ${typeof sort === 'object' ? `{ ${sort.join(', ')} }` : sort}`;
   }
 
-  private items({ kind, governs: [subject], holds, tracks }: Flow): string {
-    if (kind === 'rate')
-      return conjunctsOf(holds)
-        .map((each) => this.text(each))
-        .join(', ');
-    if (tracks) return `${this.text(subject)} ${subject.sort === 'bool' ? 'iff' : '='} (${this.text(tracks[0])})`;
-    if (valuesOf(subject.sort))
-      return `${this.text(subject)} in {${valuesOf(subject.sort)!
-        .filter((value) => !isFalse(substitute(holds, subject, value)))
-        .map(printTerm)
-        .join(', ')}}`;
-    const bounds = conjunctsOf(holds).filter(isComparison);
-    const [low, high] = [1, 0].map((side) => bounds.find(({ args }) => sameTerm(args[side], subject)));
-    if (conjunctsOf(holds).some((each) => each !== low && each !== high))
-      throw new TooLarge('the range of a signal is no interval');
-    return `${this.text(subject)} in ${low?.op === 'le' ? '[' : '('}${low ? this.text(low.args[0]) : '-inf'}, ${high ? this.text(high.args[1]) : 'inf'}${high?.op === 'le' ? ']' : ')'}`;
+  private flowLines({ kind, when, governs, holds, tracks, readsInput }: Flow): string[] {
+    const [subject] = governs;
+    const flow = (...items: string[]): string =>
+      `flow ${isTrue(when) ? '' : `when ${this.text(when)}: `}${items.join(', ')}`;
+    if (kind === 'rate') return [flow(...conjunctsOf(holds).map((each) => this.text(each)))];
+    if (tracks)
+      return [flow(`${this.text(subject)} ${subject.sort === 'bool' ? 'iff' : '='} (${this.text(tracks[0])})`)];
+    const [low, high] = [1, 0].map((side) =>
+      conjunctsOf(holds)
+        .filter(isComparison)
+        .find(({ op, args }) => op !== 'eq' && sameTerm(args[side], subject)),
+    );
+    const interval = (each: Variable, from?: Application, to?: Application): string =>
+      `${this.text(each)} in ${from?.op === 'le' ? '[' : '('}${from ? this.text(from.args[0]) : '-inf'}, ${to ? this.text(to.args[1]) : 'inf'}${to?.op === 'le' ? ']' : ')'}`;
+    if (governs.length === 1 && isNumeric(subject) && conjunctsOf(holds).every((each) => each === low || each === high))
+      return [flow(interval(subject, low, high))];
+    if (readsInput) throw new TooLarge('a signal reads an input, and its range is no interval');
+    const free = governs.map((each) =>
+      isNumeric(each) ? interval(each) : `${this.text(each)} in {${valuesOf(each.sort)!.map(printTerm).join(', ')}}`,
+    );
+    return [flow(...free), `while ${this.text(implies(when, holds))}`];
   }
 
   /** Several steps of one action become the cases of a choice. */

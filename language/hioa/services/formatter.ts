@@ -21,7 +21,7 @@ interface Layout {
   tokens: Token[];
   /** The indices of the tokens that begin an item, with that of its last token. */
   items: Map<number, number>;
-  /** The brackets that follow a name as its arguments or indices, and the signs that belong to their operand. */
+  /** The brackets that follow a name as its arguments or indices, the operands of signs, and fractions written as `3/2`. */
   tight: Set<number>;
 }
 
@@ -46,6 +46,12 @@ function layoutOf(parsed: ParsedFile): Layout {
       /^[([]$/.test(kind) &&
       NAME_LIKE.has(previous?.kind) &&
       (previous.kind === 'ID' || previous.offset + previous.image.length === tokens[at].offset);
+    const isFraction =
+      kind === '/' &&
+      previous.kind === 'NUMBER' &&
+      tokens[at + 1]?.kind === 'NUMBER' &&
+      tokens[at + 1].offset === previous.offset + previous.image.length + 1;
+    if (isFraction) tight.add(at).add(at + 1);
     if (isCall || /^[!¬∀∃]$/.test(previous?.image ?? '')) tight.add(at);
   });
   return { tokens, items, tight };

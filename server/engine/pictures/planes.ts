@@ -6,6 +6,7 @@ import {
   any,
   conjunctsOf,
   eq,
+  ge,
   isNumeric,
   isTrue,
   le,
@@ -107,7 +108,7 @@ export async function parameterPlane(
   );
   const variables = [
     ...variablesIn([
-      ...model.parameters.variables.filter(({ name }) => asked.includes(name)),
+      ...asked.flatMap((name) => model.parameters.variables.filter((each) => each.name.replace(/\[.*/, '') === name)),
       region,
       context,
     ]).values(),
@@ -143,12 +144,23 @@ export async function parameterPlane(
   const values = new Map([...defaultsFor(variables), ...(samples[0] ?? []), ...chosen]);
   const fix = binding(new Map(others.map(({ name }) => [name, values.get(name)!])));
   const sides = [region, not(region)].map((side) => fix(and(context, side)));
-  const sample = axes.map(({ name }) => doubleOf((values.get(name) ?? num(0)) as Numeral)) as Point;
-  const marks = sides.flatMap((side) => landmarksOf(side, axes));
-  const domain = domainAround(
-    isLinear(sides[0]) ? marks : [...marks, sample.map((each) => 4 * (each || 1)) as Point],
-    isLinear(sides[0]) ? 0.3 : 0.05,
+  const marks = sides.flatMap((side) =>
+    landmarksOf(and(side, axes[1] === NO_AXIS ? and(ge(NO_AXIS, num(0)), le(NO_AXIS, num(1))) : TRUE), axes),
   );
+  const settings = others.map((each) => eq(each, values.get(each.name)!));
+  for (const side of isLinear(sides[0]) ? [] : sides) {
+    const solution = await solveRationally(
+      prover,
+      [side, ...settings, ...axes.map((each) => ne(each, num(0)))],
+      budget.share(0.3),
+    );
+    if (solution.status === 'sat')
+      marks.push(
+        [0, 0],
+        axes.map(({ name }) => 3 * doubleOf((solution.values.get(name) ?? num(1)) as Numeral)) as Point,
+      );
+  }
+  const domain = domainAround(marks, 0.2);
   const plane = planeOf(
     axes,
     choices,
@@ -265,20 +277,28 @@ export async function levelPlane(
     mapLiterals(binding(values)(term), (part) =>
       mentions(part, (each) => !namesOf(axes).has(each.name)) ? TRUE : part,
     );
-  const domain = domainAround([...paths.flat(), [0, 0]], formula ? 0.35 : 0.1);
-  const top = Math.max(
-    1e-9,
-    ...heights.flatMap(({ height }) =>
-      paths.map(([start]) =>
+  const heightAt = (point: Point): number =>
+    Math.max(
+      1e-12,
+      ...heights.map(({ height }) =>
         doubleOf(
           evaluate(
             height,
-            new Map([...values, ...axes.map(({ name }, at) => [name, num(roundedValueOf(start[at], 6))] as const)]),
+            new Map([...values, ...axes.map(({ name }, at) => [name, num(roundedValueOf(point[at], 6))] as const)]),
           ) as Numeral,
         ),
       ),
-    ),
-  );
+    );
+  const seen = domainAround([...paths.flat(), [0, 0]], formula ? 0.35 : 0.1);
+  // The window is about as wide as the outermost level set, which is as large as the runs are in their narrower direction.
+  const reaches = seen.map(([low, high]) => Math.max(-low, high));
+  const rims = [heightAt([reaches[0], 0]), axes[1] === NO_AXIS ? Infinity : heightAt([0, reaches[1]])];
+  const top = Math.min(...rims);
+  const domain = formula
+    ? seen
+    : (reaches.map((reach, at) =>
+        [-1.2, 1.2].map((side) => side * reach * Math.sqrt(top / rims[at] || 1)),
+      ) as Plane['domain']);
   const levels = Array.from({ length: LEVELS }, (_, at) => num(roundedValueOf(top * ((at + 1) / LEVELS) ** 2, 2)));
   const parts = formula
     ? [['within the barrier', flat(formula)] as const]

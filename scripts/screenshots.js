@@ -1,0 +1,40 @@
+// Makes the README's pictures in the real editor.
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { root } from './root.js';
+import { startWorkbench } from './workbench.js';
+
+const folder = join(mkdtempSync(join(tmpdir(), 'hioa-pictures-')), 'samples');
+cpSync(join(root, 'samples'), folder, { recursive: true });
+const workbench = await startWorkbench(join(root, 'hioa.vsix'), {
+  'workbench.activityBar.location': 'hidden',
+  'breadcrumbs.enabled': false,
+  'editor.stickyScroll.enabled': false,
+  'editor.fontSize': 13,
+});
+try {
+  const { page, view } = workbench;
+  await page.setViewportSize({ width: 1500, height: 720 });
+  await workbench.open(folder, {});
+  await page.locator('.explorer-item').first().waitFor();
+  await workbench.command('View: Toggle Primary Side Bar Visibility');
+  for (const [name, file, line, lens] of [
+    ['trace', 'tour.hioa', 30, 'Show execution'],
+    ['levels', 'drive-train.hioa', 38, 'Show level sets'],
+  ]) {
+    await workbench.command('View: Close All Editor Groups');
+    await workbench.goTo(file, line);
+    await workbench.lens(lens).first().click();
+    await view.locator('svg').first().waitFor();
+    await page.waitForTimeout(4000);
+    await page.screenshot({
+      path: join(root, `docs/images/${name}.png`),
+      clip: { x: 0, y: 35, width: 1500, height: 685 },
+    });
+    await workbench.setTheme('Dark Modern');
+  }
+} finally {
+  await workbench.close();
+  rmSync(join(folder, '..'), { recursive: true });
+}
