@@ -30,12 +30,14 @@ let client: LanguageClient | undefined;
 
 function createClient(context: ExtensionContext): LanguageClient {
   const watcher = workspace.createFileSystemWatcher('**/*.{hioa,pha,xml,cfg}');
-  context.subscriptions.push(watcher);
+  // A folder that is deleted or renamed is reported alone, without its files.
+  const folders = workspace.createFileSystemWatcher('**', false, true, false);
+  context.subscriptions.push(watcher, folders);
   const server = { module: context.asAbsolutePath('dist/hioa.cjs'), args: ['lsp'], transport: TransportKind.stdio };
   return new LanguageClient('hioa', 'HIOA', server, {
     documentSelector: ['file', 'untitled'].flatMap((scheme) => LANGUAGES.map((language) => ({ scheme, language }))),
     initializationOptions: { hasReports: true, settings: workspace.getConfiguration('hioa') },
-    synchronize: { fileEvents: watcher },
+    synchronize: { fileEvents: [watcher, folders] },
     markdown: { isTrusted: { enabledCommands: [...Object.values(VIEWS), SHOW_RESULT] } },
   });
 }

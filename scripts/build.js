@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { writeHighlighting } from './highlighting.js';
+import { writeNotices } from './notices.js';
 import { root } from './root.js';
 
 const isNewer = (a, b) => !existsSync(b) || statSync(a).mtimeMs > statSync(b).mtimeMs;
@@ -95,4 +96,5 @@ await Promise.all([
     },
   }),
 ]);
+writeNotices();
 chmodSync(join(root, 'dist/hioa.cjs'), 0o755);

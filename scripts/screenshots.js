@@ -1,7 +1,8 @@
-// Makes the README's pictures in the real editor.
+// Makes the README's pictures in the real editor, and the icon.
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { root } from './root.js';
 import { startWorkbench } from './workbench.js';
 
@@ -34,6 +35,9 @@ try {
     });
     await workbench.setTheme('Dark Modern');
   }
+  await page.setViewportSize({ width: 256, height: 256 });
+  await page.goto(pathToFileURL(join(root, 'docs/images/icon.svg')).href);
+  await page.screenshot({ path: join(root, 'docs/images/icon.png'), omitBackground: true });
 } finally {
   await workbench.close();
   rmSync(join(folder, '..'), { recursive: true });

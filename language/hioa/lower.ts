@@ -4,9 +4,10 @@ import { TooLarge } from '../model/polynomial.js';
 import type { Audit } from '../model/problem.js';
 import { isError, tidyDiagnostics, type Diagnostic } from '../model/source.js';
 import { isFalse, or, type Term } from '../model/term.js';
+import { withCommaHint } from '../text/source-text.js';
 import type * as ast from './generated/ast.js';
 import { lowerBlock, outlineBlock, type Block } from './lowering/blocks.js';
-import { Context, ExpansionLimit } from './lowering/context.js';
+import { Context, ExpansionLimit, TOO_LARGE } from './lowering/context.js';
 import { Designs } from './lowering/designs.js';
 import { collectTopLevel } from './lowering/environment.js';
 import { tryDeclaration } from './lowering/trials.js';
@@ -61,7 +62,7 @@ function withinLimits<T>(context: Context, node: AstNode, fallback: T, work: () 
     context.error(
       where,
       'limit',
-      isTooDeep ? 'This nests too deeply to be built.' : 'This expands into a model that is too large to build.',
+      isTooDeep ? 'This nests too deeply to be built.' : error instanceof ExpansionLimit ? error.message : TOO_LARGE,
     );
     return fallback;
   }
@@ -109,7 +110,7 @@ export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowere
     ),
   );
   return {
-    diagnostics: tidyDiagnostics([...spec.diagnostics, ...context.diagnostics]),
+    diagnostics: tidyDiagnostics([...spec.diagnostics, ...context.diagnostics]).map(withCommaHint(files)),
     blocks,
     importedBlocks: () =>
       files
@@ -119,14 +120,11 @@ export function lower(spec: Spec, settings: readonly ast.Setting[] = []): Lowere
     spareAudits: () => (isSound ? spare.flatMap((audits) => audits()) : []),
     blockFor: (system) => {
       const text = `verify ${system} {}`;
-      const {
-        diagnostics,
-        declarations: [node, other],
-      } = parseFile(root.file, text);
-      if (diagnostics.length > 0 || other) return undefined;
+      const parsed = parseFile(root.file, text);
+      if (parsed.diagnostics.length > 0 || parsed.declarations.length > 1) return undefined;
       const [before, start] = [context.diagnostics.length, { line: 0, character: 0 }];
       return {
-        ...lowerOne(parseGenerated(text, { file: root.file, start, end: start }) as typeof node & ast.VerifyBlock),
+        ...lowerOne(parseGenerated(text, { file: root.file, start, end: start }) as ast.VerifyBlock),
         diagnostics: context.diagnostics.slice(before),
       };
     },

@@ -1,6 +1,7 @@
 // The files that a spec is made of: parsing each once, and following imports.
 import { dirname, resolve } from 'node:path';
 import type { Diagnostic, Site } from '../model/source.js';
+import { DEEPEST_NESTING } from '../text/source-text.js';
 import { parseFile, type ParsedFile } from './syntax/parse.js';
 import { nameSiteOf } from './syntax/places.js';
 
@@ -34,14 +35,21 @@ export class Workspace {
     const paths = new Set([file]);
     const seen = new Set([this.identify(file)]);
     const importSites = new Map<string, Site>();
+    const underway = new Set<string>();
     const visit = (current: ParsedFile): ParsedFile => {
+      underway.add(this.identify(current.file));
       diagnostics.push(...current.diagnostics);
       for (const declaration of current.declarations) {
         if (declaration.$type !== 'Import') continue;
         const path = resolve(dirname(current.file), declaration.path.replaceAll('\\', '/'));
         paths.add(path);
-        if (seen.has(this.identify(path))) continue;
-        const imported = this.tryToParse(path);
+        const isCycle = underway.has(this.identify(path));
+        if (!isCycle && seen.has(this.identify(path))) continue;
+        const imported = isCycle
+          ? 'the imports would form a cycle'
+          : underway.size > DEEPEST_NESTING
+            ? `imports can nest at most ${DEEPEST_NESTING} deep`
+            : this.tryToParse(path);
         if (typeof imported === 'string') {
           const message = `Cannot import "${declaration.path}": ${imported}.`;
           diagnostics.push({ severity: 'error', code: 'import', message, site: nameSiteOf(declaration, 'path') });
@@ -52,6 +60,7 @@ export class Workspace {
         visit(imported);
       }
       files.push(current);
+      underway.delete(this.identify(current.file));
       return current;
     };
     return { root: visit(this.parse(file, this.read(file))), files, paths, importSites, diagnostics };

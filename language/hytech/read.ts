@@ -3,7 +3,14 @@
 import { cached } from '../model/memo.js';
 import type { Script } from '../model/script.js';
 import { isError, tidyDiagnostics } from '../model/source.js';
-import { attemptReading, locatorOf, ReadError, type Reading, type TextFile } from '../text/source-text.js';
+import {
+  attemptReading,
+  locatorOf,
+  ReadError,
+  withCommaHint,
+  type Reading,
+  type TextFile,
+} from '../text/source-text.js';
 import { lowerNetwork } from './automata.js';
 import { Commands } from './commands.js';
 import { Names, type Declared, type Use } from './names.js';
@@ -40,5 +47,5 @@ export function readHytech(source: TextFile): HytechReading {
         : error;
     }
   });
-  return { ...reading, diagnostics: tidyDiagnostics(reading.diagnostics), uses };
+  return { ...reading, diagnostics: tidyDiagnostics(reading.diagnostics).map(withCommaHint([source])), uses };
 }

@@ -1,4 +1,5 @@
 // Exact elimination of existential quantifiers, for variables that are finite, defined by an equation, or linear.
+import { connectedGroups } from './collections.js';
 import { cached } from './memo.js';
 import { coefficientsIn, differenceOf, linearOf, normalize } from './polynomial.js';
 import { ceilingOf, floorOf, numeratorOf, ONE, signOf, type Rational } from './rational.js';
@@ -28,6 +29,8 @@ import { liftConditionals, mapLiterals, rewriting, substitute, subtermsOf, varia
 
 /** The most values of an integer that are tried one by one. */
 const MOST_INTEGERS = 4096;
+/** With more, it pays to take apart the conjuncts that share none. */
+const FEW_VARIABLES = 12;
 
 const reads = (term: Term, { name }: Variable): boolean => variablesOf(term).has(name);
 
@@ -143,6 +146,16 @@ function eliminateOne(target: Variable, formula: Term): Term | undefined {
 
 /** Eliminates what it can: `exists variables. formula` is equivalent to `exists remaining. result`. */
 export function eliminate(variables: readonly Variable[], formula: Term): { result: Term; remaining: Variable[] } {
+  if (variables.length <= FEW_VARIABLES) return eliminateInTurn(variables, formula);
+  const bound = new Map(variables.map((each) => [each.name, each]));
+  const boundIn = (term: Term): Variable[] => [...variablesOf(term).keys()].flatMap((name) => bound.get(name) ?? []);
+  const parts = connectedGroups(conjunctsOf(formula), boundIn)
+    .map(all)
+    .map((part) => eliminateInTurn(boundIn(part), part));
+  return { result: all(parts.map(({ result }) => result)), remaining: parts.flatMap(({ remaining }) => remaining) };
+}
+
+function eliminateInTurn(variables: readonly Variable[], formula: Term): ReturnType<typeof eliminate> {
   let result = formula;
   let remaining = [...variables];
   for (let progress = true; progress;) {

@@ -5,7 +5,7 @@ import { printTerm } from '../model/printing.js';
 import type { RegionExpression, Script, ScriptCondition, Statement } from '../model/script.js';
 import type { Diagnostic, Site } from '../model/source.js';
 import { all, and, any, FALSE, floor, type Term } from '../model/term.js';
-import { attemptReading, ReadError, type Reading, type TextFile } from '../text/source-text.js';
+import { attemptReading, locatorOf, ReadError, type Reading, type TextFile } from '../text/source-text.js';
 import { compose, copyOf, formulaReader, readAutomaton, renamed, type Definition } from './automata.js';
 import { Cursor } from './cursor.js';
 import { readStates } from './states.js';
@@ -327,5 +327,9 @@ export const readPhaver = (sources: readonly TextFile[]): Reading<Script> =>
   attemptReading((diagnostics) => {
     const reader = new ScriptReader(diagnostics);
     for (const source of sources) reader.read(source);
+    if (reader.script.statements.length === 0) {
+      const message = 'There is no command, so nothing is checked. Name the file with the commands after the model.';
+      diagnostics.push({ severity: 'warning', code: 'syntax', message, site: locatorOf(sources[0])(0, 0) });
+    }
     return reader.script;
   });

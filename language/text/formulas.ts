@@ -26,7 +26,15 @@ import {
   sortOf,
   type Term,
 } from '../model/term.js';
-import { DEEPEST_NESTING, describeFound, LARGEST_EXPONENT, ReadError, type Locate } from './source-text.js';
+import {
+  DEEPEST_NESTING,
+  describeFound,
+  isHuge,
+  LARGEST_EXPONENT,
+  ReadError,
+  TOO_MANY_DIGITS,
+  type Locate,
+} from './source-text.js';
 
 export interface Vocabulary {
   /** The term for a name, or else why there is none. */
@@ -188,6 +196,7 @@ class Parser {
       if (divides && factor.op !== 'num') this.fail('A division by a variable is not supported.', from, 'unsupported');
       if (divides && sameTerm(factor, num(0))) this.fail('This divides by zero.', from, 'type');
       term = divides ? div(term, factor) : mul(term, factor);
+      if (isHuge(term)) this.fail(TOO_MANY_DIGITS, start, 'limit');
     }
     return term;
   }

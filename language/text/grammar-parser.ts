@@ -6,6 +6,7 @@ import {
   EmptyFileSystem,
   inject,
   type AstNode,
+  type CstNodeBuilder,
   type LangiumCoreServices,
   type LangiumGeneratedCoreServices,
   type LangiumGeneratedSharedCoreServices,
@@ -131,7 +132,11 @@ export class GrammarParser {
 
   private createServices(): LangiumCoreServices {
     const shared = inject(createDefaultSharedCoreModule(EmptyFileSystem), this.sharedModule);
-    return inject(createDefaultCoreModule({ shared }), this.module, overrides);
+    const services = inject(createDefaultCoreModule({ shared }), this.module, overrides);
+    // The scanners keep comments to themselves. Langium would look for their place at every token, in linear time.
+    const { nodeBuilder } = services.parser.LangiumParser as unknown as { nodeBuilder: CstNodeBuilder };
+    nodeBuilder.addHiddenNodes = () => {};
+    return services;
   }
 
   private run<T extends AstNode>(text: string, rule?: string): ParseResult<T> {

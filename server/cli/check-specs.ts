@@ -1,6 +1,7 @@
 // `hioa check` on `.hioa` files.
 import type { Setting } from '../../language/hioa/generated/ast.js';
 import { declaresParameter, lower } from '../../language/hioa/lower.js';
+import type { ClaimHeading } from '../../language/hioa/lowering/blocks.js';
 import { parseSetting } from '../../language/hioa/syntax/parse.js';
 import { Workspace, type Spec } from '../../language/hioa/workspace.js';
 import { WELL_DEFINED } from '../../language/model/problem.js';
@@ -10,7 +11,7 @@ import { Plan } from '../jobs/plan.js';
 import type { Runner } from '../jobs/runner.js';
 import { Verifier, type ClaimStatus } from '../jobs/verifier.js';
 import { CheckRun } from './check-run.js';
-import { callError } from './inputs.js';
+import { callError, shareOf } from './inputs.js';
 
 /** A name that is missing may be in text that could not be read, and then that error says more. */
 const areReadable = (specs: readonly Spec[]): boolean =>
@@ -37,9 +38,16 @@ function checkNames(plans: readonly Plan[], run: CheckRun): void {
     if (!names.has(name.normalize('NFC'))) run.add([callError(`--only ${name}`, `No claim is named \`${name}\`.`)]);
 }
 
-async function verify({ root }: Spec, plan: Plan, verifier: Verifier, run: CheckRun): Promise<void> {
+async function verify(
+  { root }: Spec,
+  plan: Plan,
+  verifier: Verifier,
+  run: CheckRun,
+  share?: ReadonlySet<ClaimHeading>,
+): Promise<void> {
   const only = run.options.only?.map((name) => name.normalize('NFC'));
-  const isListed = ({ heading }: Pick<ClaimStatus, 'heading'>): boolean => !only || only.includes(heading.name);
+  const isListed = ({ heading }: Pick<ClaimStatus, 'heading'>): boolean =>
+    (share?.has(heading) ?? true) && (!only || only.includes(heading.name));
   const printed = new Set<string>();
   // Claims are printed in the order of the text, each as soon as all before it are known.
   const flush = (): void => {
@@ -64,10 +72,13 @@ async function verify({ root }: Spec, plan: Plan, verifier: Verifier, run: Check
   await verifier.verify(plan, {
     ...run.limits,
     signal: new AbortController().signal,
-    isWanted: only && ((heading) => isListed({ heading }) || only.includes(WELL_DEFINED)),
+    isWanted: (only ?? share) && ((heading) => isListed({ heading }) || !!only?.includes(WELL_DEFINED)),
     onProgress: flush,
     onScript: (kind, title, script) => run.export(kind, root.file, title, script),
   });
+  // The first shard also checks the automata that no claim is about.
+  if (run.options.shard?.[0] === 1)
+    await verifier.auditAll(plan, { ...run.limits, signal: new AbortController().signal });
   flush();
 }
 
@@ -87,5 +98,10 @@ export async function checkSpecs(files: readonly string[], run: CheckRun, runner
   if (areReadable(specs)) checkNames(plans, run);
   if (run.report.diagnostics.length > before) return;
   const verifier = new Verifier(runner);
-  for (const [index, spec] of specs.entries()) await verify(spec, plans[index], verifier, run);
+  const { shard, only } = run.options;
+  const headings = plans
+    .flatMap(({ lowered }) => lowered.blocks.flatMap((block) => block.headings))
+    .filter(({ name }) => only?.includes(name) ?? true);
+  const share = shard && new Set(shareOf(headings, shard));
+  for (const [index, spec] of specs.entries()) await verify(spec, plans[index], verifier, run, share);
 }

@@ -5,9 +5,10 @@ import { formatOf, inProcess, runForeign } from '../jobs/foreign-runs.js';
 import { RunnerPool } from '../jobs/runner-pool.js';
 import type { Runner } from '../jobs/runner.js';
 import { CheckRun } from './check-run.js';
+import { junitOf, sarifOf } from './ci-output.js';
 import { exitStatusOf } from './exit-status.js';
 import { htmlOf } from './html-report.js';
-import { callError, findFiles } from './inputs.js';
+import { callError, findFiles, shareOf } from './inputs.js';
 import { jsonOf } from './json-output.js';
 
 export interface CheckOptions {
@@ -20,6 +21,9 @@ export interface CheckOptions {
   certificate?: string;
   verbose?: boolean;
   report?: string;
+  junit?: string;
+  sarif?: string;
+  shard?: [index: number, count: number];
 }
 
 async function checkForeign(files: readonly string[], run: CheckRun, runner: Runner): Promise<void> {
@@ -49,8 +53,14 @@ export async function check(given: readonly string[], options: CheckOptions, run
     run.add([callError(options.set ? '--set' : '--only', 'This option applies only to `.hioa` files.')]);
     foreign.length = 0;
   }
-  for (const files of isReady ? foreign : []) await checkForeign(files, run, runner);
-  if (options.report !== undefined) await run.writeFile('--report', options.report, () => htmlOf(run, runner));
+  for (const files of isReady ? shareOf(foreign, options.shard) : []) await checkForeign(files, run, runner);
+  const writers = {
+    report: () => htmlOf(run, runner),
+    sarif: () => sarifOf(run.report),
+    junit: () => junitOf(run.report, run.paths),
+  };
+  for (const name of ['report', 'sarif', 'junit'] as const)
+    if (options[name] !== undefined) await run.writeFile(`--${name}`, options[name], writers[name]);
   run.progress.stop();
   const hasOnlyScripts =
     specs.length === 0 && foreign.length > 0 && foreign.every(([model]) => formatOf(model) !== 'spaceex');

@@ -58,3 +58,7 @@ export function findFiles(
   const lacksFile = errors.some(({ site }) => formatOf(site.file) || isConfiguration(site.file));
   return { specs: [...specs.values()], foreign: lacksFile ? [] : groupForeign(foreign, errors), errors };
 }
+
+/** Neighbours stay together, since the claims of a block share their proofs. */
+export const shareOf = <T>(items: readonly T[], [index, count]: readonly number[] = [1, 1]): T[] =>
+  items.slice(Math.ceil((items.length * (index - 1)) / count), Math.ceil((items.length * index) / count));

@@ -20,6 +20,12 @@ function seconds(text: string): number {
   return value;
 }
 
+function shard(text: string): [number, number] {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index < 1 || index > count) throw new InvalidArgumentError('It must be like 2/4, and count from 1.');
+  return [index, count];
+}
+
 const whole =
   (least: number, most: number) =>
   (text: string): number => {
@@ -28,17 +34,19 @@ const whole =
     return Number(text);
   };
 
+const SIGNALS = Object.entries({ SIGINT: 130, SIGTERM: 143, SIGHUP: 129 }).map(
+  ([signal, status]) => [signal, () => process.exit(status)] as const,
+);
+
+/** A busy worker must be ended. At other times there is no handler, so that a signal also ends a busy command. */
+function endOnSignals(isBusy: boolean): void {
+  for (const [signal, handler] of SIGNALS) process[isBusy ? 'on' : 'off'](signal, handler);
+}
+
 /** No worker outlives the command. */
 async function withWorkers(count: number | undefined, work: (runner: RunnerPool) => Promise<number>): Promise<void> {
-  const runner = new RunnerPool(count);
+  const runner = new RunnerPool(count, endOnSignals);
   process.on('exit', () => runner.close());
-  for (const [signal, status] of [
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-    ['SIGHUP', 129],
-  ] as const)
-    process.on(signal, () => process.exit(status));
-
   try {
     process.exitCode = await work(runner);
   } finally {
@@ -61,6 +69,9 @@ program
   .option('--timeout <seconds>', 'the time limit for each claim', seconds, DEFAULT_TIMEOUT)
   .option('--smt <folder>', 'write each proof obligation there as SMT-LIB')
   .option('--certificate <folder>', 'write what each proof rests on there as SMT-LIB, for another solver to check')
+  .option('--junit <file>', 'write the results as JUnit XML')
+  .option('--sarif <file>', 'write the diagnostics and the failed claims as SARIF')
+  .option('--shard <i/n>', 'verify only the i-th of n equal shares of the claims', shard)
   .option('--report <file>', 'write the results with their plots as one HTML page')
   .option('--workers <count>', 'how many blocks to verify at once (default: half the cores, at most 4)', whole(1, 64))
   .option('--verbose', 'also show expected counterexamples, and what each proof used')

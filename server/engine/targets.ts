@@ -1,6 +1,6 @@
 // What a search for an execution aims at, and what finding it means for a claim.
 import { printTerm } from '../../language/model/printing.js';
-import type { ClaimOf } from '../../language/model/problem.js';
+import type { Claim, ClaimOf } from '../../language/model/problem.js';
 import { allHold, anyFault } from '../../language/model/system.js';
 import { gt, not, NOW, or, type Term } from '../../language/model/term.js';
 import { evaluate, holdsIn, type Valuation } from '../../language/model/traversal.js';
@@ -88,3 +88,11 @@ export function whenUnreachable(claim: SafetyClaim, method: Method): Finding & {
     ? { kind: 'fails', method, message: `No execution reaches \`${claim.target.text}\`.` }
     : { kind: 'holds', method };
 }
+
+export const isOfState = (claim: Claim): claim is ClaimOf<'invariant' | 'wellDefined' | 'reachable'> =>
+  claim.kind === 'invariant' || claim.kind === 'wellDefined' || claim.kind === 'reachable';
+
+export const isSafety = (claim: Claim): claim is SafetyClaim => isOfState(claim) || claim.kind === 'eventually';
+
+/** Whether the user expects that no execution reaches the claim's target. */
+export const expectsProof = ({ kind, expectViolated }: Claim): boolean => expectViolated === (kind === 'reachable');

@@ -39,10 +39,13 @@ export const quote = ({ text, site }: Pick<Condition, 'text' | 'site'>): Quote =
 export const needsWellDefined = (finding: Finding): boolean =>
   finding.kind !== 'open' && !(finding.kind === 'executed' && finding.refutes);
 
+const emptinessOf = ({ region, precision }: Answer): string | undefined =>
+  region !== 'false' ? undefined : precision === 'under' ? 'No value has been found.' : 'There is no such value.';
+
 /** The caller has checked the block's audits. `wellDefined` says whether that claim holds. */
 export function conclude(finding: Finding, wellDefined: boolean): Result {
   if (finding.kind === 'open') return finding.result;
-  const { method, message } = finding;
+  const { method, message = finding.kind === 'answered' ? emptinessOf(finding.answer) : undefined } = finding;
   if (needsWellDefined(finding) && !wellDefined) {
     return unknown('not-well-defined', 'Nothing in this block counts until `wellDefined` is proved.');
   }

@@ -2,35 +2,40 @@
 import { getOrCreate } from '../../language/model/collections.js';
 import { TooLarge } from '../../language/model/polynomial.js';
 import type { Claim, ClaimOf, Problem } from '../../language/model/problem.js';
-import { allHold, mapTerms, termsOf } from '../../language/model/system.js';
-import { and, implies, isNumeric, le, valuesOf, type Term } from '../../language/model/term.js';
+import { mapTerms, termsOf } from '../../language/model/system.js';
+import { and, implies, isNumeric, le, valuesOf } from '../../language/model/term.js';
 import type { Valuation } from '../../language/model/traversal.js';
 import { Allowance } from './allowance.js';
+import { answer, decideStability } from './answering.js';
 import { decideAvoidance } from './avoidance.js';
-import { Budget, Interrupted, isTimeout, unlessTimedOut, Unsupported } from './budget.js';
+import { Budget, Interrupted, isTimeout, Unsupported } from './budget.js';
 import { Finder, type Found } from './finder.js';
 import { proveEventually } from './induction/eventually.js';
-import { establishWithGuesses, offerGuesses } from './induction/inference.js';
+import { offerGuesses } from './induction/inference.js';
 import { Invariants, type StateClaim } from './induction/invariants.js';
 import { Ledger } from './ledger.js';
 import { proveByBarrier } from './lyapunov/barriers.js';
-import { decideStable, longestPeriod } from './lyapunov/stability.js';
 import { Model } from './model.js';
 import { Nonblocking } from './progress/nonblocking.js';
 import { Protection, type Decider } from './protectors/protection.js';
-import { computeBounds, synthesize } from './reach/answers.js';
 import { Explorer } from './reach/explorer.js';
 import type { Result } from './results.js';
 import { Transfer, type Library, type Transferred } from './reuse/transfer.js';
 import { hasFeedback } from './search/search.js';
 import { decideImplements } from './simulation/implements.js';
+import { SlicedInduction } from './slicing/sliced-induction.js';
 import { certificateOf } from './smt/certificate.js';
 import { Prover, type ProverOptions } from './smt/prover.js';
-import { boundsPolynomial, proverWith, synthesizePolynomial } from './synthesis/polynomial-answers.js';
-import { synthesizePreserving } from './synthesis/preserving.js';
-import { hasClosedForms } from './synthesis/reaching.js';
-import { targetOf, whenReached, whenUnreachable, type SafetyClaim } from './targets.js';
-import { stillOpen, type Finding } from './verdicts.js';
+import {
+  expectsProof,
+  isOfState,
+  isSafety,
+  targetOf,
+  whenReached,
+  whenUnreachable,
+  type SafetyClaim,
+} from './targets.js';
+import { quote, stillOpen, type Finding } from './verdicts.js';
 
 export interface Setup extends ProverOptions {
   library: Library;
@@ -51,14 +56,8 @@ const BARRIER_SEARCH = 8000;
 const SHORT_SYMBOLIC = 8000;
 /** With more combinations of discrete values than this, listing them is unlikely to end. */
 const MANY_STATES = 20_000;
+const LARGE_FAMILY = 30;
 const INFERENCE = 15_000;
-
-const isSafety = (claim: Claim): claim is SafetyClaim => isOfState(claim) || claim.kind === 'eventually';
-const isOfState = (claim: Claim): claim is StateClaim =>
-  claim.kind === 'invariant' || claim.kind === 'wellDefined' || claim.kind === 'reachable';
-
-/** Whether the user expects that no execution reaches the claim's target. */
-const expectsProof = ({ kind, expectViolated }: Claim): boolean => expectViolated === (kind === 'reachable');
 
 export class Verification {
   readonly model: Model;
@@ -119,9 +118,10 @@ export class Verification {
     await this.decideGuarantees();
     await this.barriers(({ wantsBarrier }) => !!wantsBarrier, Infinity);
     await this.firstLook(this.wanted);
+    await this.bySlices();
     if (decisive) await this.search(0.5, LONG_SEARCH, (claim) => claim === decisive);
     if (decisive && this.ledger.findingOf(decisive)?.kind === 'executed') return;
-    for (const claim of this.open()) await this.answer(claim, FIRST_LOOK);
+    for (const claim of this.open()) await answer(this, claim, FIRST_LOOK);
     if (this.open().some(({ kind }) => !/^(bounds|synthesize|stabilize|guarantee)$/.test(kind))) {
       await this.firstLook(
         this.problem.claims.filter(
@@ -131,7 +131,7 @@ export class Verification {
 
       await this.prove(expectsProof, false);
       if (await this.borrow()) await this.prove(expectsProof, false);
-      for (const claim of this.open()) await this.decideStability(claim);
+      for (const claim of this.open()) await decideStability(this, claim);
       if (hasFeedback(this.model) && (await this.approximate(0.05, SHORT_APPROXIMATION / 3)))
         await this.prove(expectsProof, false);
       if (this.hasManyStates) await this.checkSymbolically(0.6, Infinity);
@@ -146,7 +146,7 @@ export class Verification {
       await this.approximate(0.6, Infinity);
       await this.search(1, LONG_SEARCH);
     }
-    for (const claim of this.open()) await this.answer(claim, Infinity);
+    for (const claim of this.open()) await answer(this, claim, Infinity);
     for (const claim of this.open().filter(isSafety)) this.addEffort(claim);
     this.ledger.close();
   }
@@ -182,7 +182,7 @@ export class Verification {
   }
 
   /** Whatever goes wrong with one claim leaves it open, and the others alone. */
-  private async attempt(
+  async attempt(
     claim: Claim,
     share: number,
     most: number,
@@ -352,54 +352,28 @@ export class Verification {
     return this.transferred.lemmas.length + this.transferred.deadlines.length > 0;
   }
 
-  /** Polyhedra go first. The other methods are slower, and wait for the last round. */
-  private async answer(claim: Claim, most: number): Promise<void> {
-    if (claim.kind === 'stabilize' && most === Infinity)
-      await this.attempt(claim, 1, most, (budget) => longestPeriod(this.model, claim, this.prover, budget));
-    if (claim.kind !== 'bounds' && claim.kind !== 'synthesize') return;
-    const { explorer, prover, model } = this;
-    const isLast = most === Infinity;
-    if (claim.kind === 'synthesize' && claim.goal === 'preserving') {
-      if (isLast)
-        await this.attempt(claim, 1, most, (budget) => synthesizePreserving(this.invariants.induction, claim, budget));
-      return;
+  /** An invariant about each member of a large family is mostly one proof, many times over. */
+  private async bySlices(): Promise<void> {
+    const slices = new SlicedInduction(this.prover);
+    for (const claim of this.open()
+      .filter((each) => each.kind === 'invariant')
+      .filter(({ conjuncts }) => conjuncts.length >= LARGE_FAMILY)) {
+      await this.attempt(claim, 0.25, Infinity, async (budget) => {
+        const assumptions = await slices.prove(
+          this.model,
+          claim.conjuncts.map(({ holds }) => holds),
+          budget,
+        );
+        if (assumptions) this.cachedInvariants?.accept(claim);
+        return (
+          assumptions && {
+            kind: 'holds',
+            method: 'induction',
+            used: { assumptions: assumptions.map(quote), lemmas: [], inferred: [], isBorrowed: false },
+          }
+        );
+      });
     }
-    const earlier = this.ledger.findingOf(claim);
-    if (isLast && earlier?.kind === 'open' && earlier.result.reason === 'unsupported' && hasClosedForms(model)) {
-      const means = { model, prover, provesInvariant: this.provesInvariant };
-      await this.attempt(claim, 0.8, most, (budget) =>
-        claim.kind === 'bounds' ? boundsPolynomial(means, claim, budget) : synthesizePolynomial(means, claim, budget),
-      );
-    }
-    const found = this.ledger.findingOf(claim);
-    if (found?.kind === 'answered' && found.method === 'elimination') return;
-    await this.attempt(claim, isLast ? 1 : 0.2, most, (budget) =>
-      claim.kind === 'bounds'
-        ? computeBounds(explorer, model, claim, budget, isLast)
-        : synthesize(explorer, prover, model, claim, budget, isLast),
-    );
-  }
-
-  /** By induction, with the block's own invariants to help, even those that need the further assumption. */
-  private readonly provesInvariant = async (holds: Term, assumed: Term, budget: Budget): Promise<boolean> => {
-    const { model, problem } = this;
-    const prover = await proverWith(this, [], assumed, budget);
-    const { induction } = new Invariants(model.withParameters(prover.parameters), prover);
-    const stated = problem.claims
-      .filter(isOfState)
-      .filter(expectsProof)
-      .flatMap((claim) => this.invariants.lemmasOf(claim));
-    return !!(await unlessTimedOut(establishWithGuesses(induction, holds, stated, budget)));
-  };
-
-  private async decideStability(claim: Claim): Promise<void> {
-    if (claim.kind !== 'stable') return;
-    const proved = this.problem.claims.flatMap((each) =>
-      each.kind === 'invariant' && this.ledger.holds(each) ? each.conjuncts : [],
-    );
-    await this.attempt(claim, 1, Infinity, (budget) =>
-      decideStable(this.model, allHold(proved), claim, this.prover, budget),
-    );
   }
 
   private async barriers(isChosen: (claim: ClaimOf<'invariant'>) => boolean, most: number): Promise<void> {

@@ -40,6 +40,7 @@ export function summaryOf(
   const shown = height && !other ? `V = ${height.formula}${lyapunov!.rate ? `, rate ${lyapunov!.rate}` : ''}` : region;
   const answer = shown === undefined ? '' : `: ${shown}`;
   if (verdict === 'unknown') return `unknown (${reason?.replaceAll('-', ' ')})`;
+  if (verdict === 'computed' && region === 'false') return precision === 'under' ? 'no value found' : 'no value';
   if (verdict === 'computed')
     return precision === 'exact' ? region! : `${precision === 'over' ? 'at most' : 'at least'} ${region}`;
   if (verdict === 'violated') return `violated${expectViolated ? ', as expected' : ''}${answer}`;

@@ -10,7 +10,11 @@ export class RunnerPool implements Runner {
   private readonly runners = [new WorkerRunner()];
   private readonly loads = [0];
 
-  constructor(public size = defaultWorkers()) {}
+  /** `onBusy` hears when the first job starts, and when the last one ends. */
+  constructor(
+    public size = defaultWorkers(),
+    private readonly onBusy?: (isBusy: boolean) => void,
+  ) {}
 
   start(): void {
     this.runners[0].start();
@@ -20,11 +24,13 @@ export class RunnerPool implements Runner {
     const { runners, loads } = this;
     if (runners.length < this.size && loads.every((load) => load > 0)) loads[runners.push(new WorkerRunner()) - 1] = 0;
     const at = loads.indexOf(Math.min(...loads.slice(0, this.size)));
+    if (loads.every((load) => load === 0)) this.onBusy?.(true);
     loads[at]++;
     try {
       return await runners[at].run(...job);
     } finally {
       loads[at]--;
+      if (loads.every((load) => load === 0)) this.onBusy?.(false);
     }
   }
 

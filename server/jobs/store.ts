@@ -2,7 +2,7 @@
 import { relocate, type Fingerprint } from '../../language/model/fingerprint.js';
 import type { Site } from '../../language/model/source.js';
 
-const MOST_ENTRIES = 5000;
+const MOST_ENTRIES = 2000;
 
 export const combined = (parts: readonly Fingerprint[]): Fingerprint => ({
   key: parts.map(({ key }) => key).join(),

@@ -1,16 +1,16 @@
 // The open files, and when each is analysed and verified. Verification never runs on this thread.
-import { basename } from 'node:path';
+import { basename, sep } from 'node:path';
 import { TextDocuments, type Connection, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { lower } from '../../language/hioa/lower.js';
 import { Workspace, type Spec } from '../../language/hioa/workspace.js';
 import { isError, type Diagnostic } from '../../language/model/source.js';
+import { claimDiagnostics } from '../jobs/claim-diagnostics.js';
 import { identify, readSpec, specsIn } from '../jobs/files.js';
 import type { Limits } from '../jobs/messages.js';
 import { Plan } from '../jobs/plan.js';
 import { defaultWorkers, RunnerPool } from '../jobs/runner-pool.js';
 import { Verifier } from '../jobs/verifier.js';
-import { claimDiagnostics } from './claim-diagnostics.js';
 import { fileOfUri, toLspDiagnostic, uriOfFile } from './conversions.js';
 import { ModelRuns } from './model-runs.js';
 import { OpenFile, viewOf, type Analysis, type Run } from './open-file.js';
@@ -116,6 +116,7 @@ export class Session {
 
   /** Resolves when the run has ended. `retries` also repeats the claims that were left open. */
   async verify(uri: string, isWanted?: Run['isWanted'], retries = false): Promise<void> {
+    this.noticeOutsideEdits(uri);
     const found = this.current(uri);
     if (!found) return;
     const { file, analysis } = found;
@@ -150,6 +151,14 @@ export class Session {
     this.scenes.close();
   }
 
+  /** No watcher reports on an import outside the workspace, so each is read again before a run. */
+  private noticeOutsideEdits(uri: string): void {
+    const file = this.files.get(uri);
+    const before = file?.analysis?.spec.files;
+    const now = before && this.workspace.load(file.file).files;
+    if (now && (now.length !== before.length || now.some((each, at) => each !== before[at]))) file.analysis = undefined;
+  }
+
   private textOf(path: string): string {
     const open =
       [...this.files.values()].find(({ file }) => file === path) ??
@@ -158,7 +167,11 @@ export class Session {
   }
 
   private dependingOn(path: string): OpenFile[] {
-    return [...this.files.values()].filter(({ file, paths }) => file === path || paths.has(path));
+    return [...this.files.values()].filter(
+      ({ file, paths }) =>
+        file === path ||
+        [...paths].some((each) => each === path || each.startsWith(path + sep) || identify(each) === path),
+    );
   }
 
   private later(key: string, milliseconds: number, work: () => unknown): void {

@@ -41,6 +41,14 @@ export async function benchEditor() {
   };
   await medianOf(10, keystroke);
   report('Diagnostics after a keystroke, 1,000 lines', await medianOf(20, keystroke), 100);
+  const busy = client.open(
+    'busy.hioa',
+    'automaton A { output x: real = 2  internal action a { eff x := 3 * x - 1 } } verify A { invariant i: x != 81 }',
+  );
+  busy.save();
+  await busy.claims(({ state }) => state === 'running');
+  report('  While a proof runs', await medianOf(20, keystroke), 100);
+  busy.notify('didClose');
   long.notify('didClose');
 
   for (const [name, what, target] of [

@@ -33,7 +33,7 @@ function instancesIn(folder) {
 }
 
 /** The peak memory is Linux's high-water mark, as last seen. */
-function run(command, args) {
+export function run(command, args) {
   return new Promise((resolve) => {
     const started = performance.now();
     const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'ignore'], timeout: LONGEST_RUN });

@@ -6,6 +6,7 @@ import { benchEditor } from './editor.js';
 import { benchEtcs } from './etcs.js';
 import { benchModels } from './models.js';
 import { benchProtectors } from './protectors.js';
+import { benchScale } from './scale.js';
 import { benchThesis } from './thesis.js';
 import { benchYard } from './yard.js';
 
@@ -15,6 +16,7 @@ const PARTS = {
   yard: benchYard,
   protectors: benchProtectors,
   etcs: benchEtcs,
+  scale: benchScale,
 };
 const asked = process.argv.slice(2).filter((each) => !each.startsWith('--'));
 const paths = asked.filter((each) => !(each in PARTS)).map((each) => resolve(process.env.INIT_CWD ?? '.', each));

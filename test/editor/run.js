@@ -2,7 +2,8 @@
 // code-server with Chromium.
 import { downloadAndUnzipVSCode, runTests } from '@vscode/test-electron';
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { statSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runViewTests } from './views.js';
 import { root } from '../../scripts/root.js';
@@ -48,6 +49,7 @@ export async function runEditorSuite() {
     await runTests({ vscodeExecutablePath, extensionDevelopmentPath: root, extensionTestsPath, launchArgs });
   } else {
     execFileSync(process.execPath, [join(root, 'scripts/package.js')], { stdio: 'ignore' });
+    assert.ok(statSync(join(root, 'hioa.vsix')).size < 15e6, 'The extension must stay under 15 MB.');
     ofViews.push(...(await inBrowser(folder)));
   }
   return [...JSON.parse(readFileSync(join(folder, 'outcomes.json'), 'utf8')), ...ofViews];

@@ -16,7 +16,7 @@ export class Client {
       processId: process.pid,
       rootUri: null,
       workspaceFolders: [{ uri: pathToFileURL(client.folder).href, name: 'specs' }],
-      capabilities: {},
+      capabilities: { workspace: { workspaceFolders: true } },
       initializationOptions: { settings },
     });
     await client.connection.sendNotification('initialized', {});
@@ -59,7 +59,11 @@ export class Client {
   }
 
   open(name, text) {
-    const document = new Document(this, pathToFileURL(join(this.folder, name)).href, text);
+    const document = new Document(
+      this,
+      name.startsWith('untitled:') ? name : pathToFileURL(join(this.folder, name)).href,
+      text,
+    );
     this.#documents.set(document.uri, document);
     document.notify('didOpen', {}, { languageId: name.endsWith('.hy') ? 'hytech' : 'hioa', text });
     return document;

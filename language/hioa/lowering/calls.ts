@@ -133,6 +133,7 @@ function expandCall(caller: Scope, node: ast.Call, declaration: ast.FunctionDecl
     caller.globals.context.error(node, 'name/cycle', `\`${declaration.name}\` is defined in terms of itself.`);
     return BROKEN;
   }
+  caller.globals.context.spend(node, 20);
   const bound = bindArguments(caller, node, declaration);
   if (!bound) return BROKEN;
   const value = lowerFunctionBody(bound.scope, declaration);

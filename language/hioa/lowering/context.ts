@@ -24,14 +24,19 @@ export interface Definition {
 
 type Extras = Pick<Diagnostic, 'related' | 'fix'>;
 
+export const TOO_LARGE = 'This expands into a model that is too large to build.';
+
 /** Thrown when a spec expands beyond what can be handled. */
 export class ExpansionLimit extends Error {
-  constructor(readonly node: AstNode) {
-    super('This expands into a model that is too large to build.');
+  constructor(
+    readonly node: AstNode,
+    message = TOO_LARGE,
+  ) {
+    super(message);
   }
 }
 
-const MOST_STEPS = 6_000_000;
+const MOST_STEPS = 3_000_000;
 
 export class Context {
   readonly diagnostics: Diagnostic[] = [];

@@ -22,6 +22,7 @@ import {
   TRUE,
   type Term,
 } from '../../model/term.js';
+import { isHuge, TOO_MANY_DIGITS } from '../../text/source-text.js';
 import { siteOf, textOf } from '../syntax/places.js';
 import { ExpansionLimit, type Context } from './context.js';
 import {
@@ -148,14 +149,14 @@ export function compare(context: Context, operator: string, a: Operand, b: Opera
 }
 
 const MOST_OPERANDS = 20_000;
-const LARGEST_NUMERAL = 1n << 40_000n;
 
 /** Constants that build on each other can double in size at every step. */
 export function checkSize(term: Term, node: AstNode): Term {
   const parts = 'args' in term ? term.args : [term];
-  const isHuge = (part: Term): boolean =>
-    part.op === 'num' && (part.n > LARGEST_NUMERAL || -part.n > LARGEST_NUMERAL || part.d > LARGEST_NUMERAL);
-  if (parts.length > MOST_OPERANDS || isHuge(parts[0]) || isHuge(parts.at(-1)!)) throw new ExpansionLimit(node);
+
+  if (isHuge(term)) throw new ExpansionLimit(node, TOO_MANY_DIGITS);
+  if (parts.length > MOST_OPERANDS)
+    throw new ExpansionLimit(node, `A sum or product can have at most ${MOST_OPERANDS} operands.`);
   return term;
 }
 

@@ -7,6 +7,7 @@ import type { ActionDeclaration } from './actions.js';
 import { expandStatically, fixedIndices } from './binders.js';
 import { bindArguments } from './calls.js';
 import type { Cache } from './context.js';
+import { ExpansionLimit } from './context.js';
 import { requireStatic } from './expressions.js';
 import { instantiate, type Instance } from './instance.js';
 import { indexKey, type Scope } from './scope.js';
@@ -35,6 +36,8 @@ export interface Part {
   site: Site;
 }
 
+const MOST_COMPONENTS = 2000;
+
 export class Composer {
   private readonly instances: Cache<string, Instance> = new Map();
   private readonly underway = new Set<ast.SystemDeclaration>();
@@ -45,7 +48,14 @@ export class Composer {
   }
 
   partsOf(scope: Scope, node: ast.SystemExpression): Part[] {
-    scope.globals.context.spend(node, 20);
+    scope.globals.context.spend(node, 150);
+    const parts = this.partsByForm(scope, node);
+    if (parts.length > MOST_COMPONENTS)
+      throw new ExpansionLimit(node, `A system can have at most ${MOST_COMPONENTS} components.`);
+    return parts;
+  }
+
+  private partsByForm(scope: Scope, node: ast.SystemExpression): Part[] {
     switch (node.$type) {
       case 'Parallel':
         return node.operands.flatMap((operand) => this.partsOf(scope, operand));

@@ -5,6 +5,7 @@ import { nameSiteOf } from '../syntax/places.js';
 import { expandStatically } from './binders.js';
 import { createCell, simpleType, type Cell, type ValueType } from './cells.js';
 import type { Definition } from './context.js';
+import { ExpansionLimit } from './context.js';
 import { declareOnce, reportDuplicate } from './environment.js';
 import type { Placed } from './members.js';
 import { familyOf, indexKey, type Direction, type Family, type FamilyMember, type Scope } from './scope.js';
@@ -22,6 +23,8 @@ export interface StateVariable extends FamilyMember {
 
 /** Until composition gives it its final name, a variable's name starts with a dot, which no parameter's does. */
 export const localName = (name: string): string => `.${name}`;
+
+const MOST_VARIABLES = 10_000;
 
 export class Variables {
   readonly all: StateVariable[] = [];
@@ -95,6 +98,9 @@ export class Variables {
     const { name } = family.definition;
     const earlier = family.members.get(indexKey(indices));
     if (earlier) return reportDuplicate(scope.globals.context, indexedName(name, indices), details.node, earlier.node);
+    if (this.all.length >= MOST_VARIABLES)
+      throw new ExpansionLimit(details.node, `An automaton can have at most ${MOST_VARIABLES} variables.`);
+    scope.globals.context.spend(details.node, 10);
     const cell = createCell(localName(indexedName(name, indices)), type);
     const variable: StateVariable = { name, indices, cell, value: cell.value, ...details };
     family.members.set(indexKey(indices), variable);

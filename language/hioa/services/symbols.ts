@@ -50,9 +50,8 @@ export function containerOf<Type extends keyof ast.HioaAstType>(
   node: AstNode | undefined,
   type: Type,
 ): ast.HioaAstType[Type] | undefined {
-  return node?.$type === type || !node
-    ? (node as ast.HioaAstType[Type] | undefined)
-    : containerOf(node.$container, type);
+  const isWanted = (each: AstNode): each is ast.HioaAstType[Type] & AstNode => each.$type === type;
+  return AstUtils.getContainerOfType(node, isWanted);
 }
 
 export const siteOfDeclared = ({ node, property }: Declared): Site => nameSiteOf(node, property);

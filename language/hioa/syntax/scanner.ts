@@ -1,5 +1,5 @@
 import type { Token } from '../../text/grammar-parser.js';
-import { DEEPEST_NESTING, LARGEST_EXPONENT } from '../../text/source-text.js';
+import { DEEPEST_NESTING, ENCODING_HINT, LARGEST_EXPONENT, TOO_MANY_DIGITS } from '../../text/source-text.js';
 import { promoteSoftWords, SOFT_WORDS } from './soft-words.js';
 import { SPELLINGS } from './spellings.js';
 
@@ -19,6 +19,8 @@ const NUMBER = /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE]([+-]?\d+))?/y;
 const STRING = /"[^"\r\n]*"|[“”][^“”\r\n]*[“”]/y;
 const OPERATOR = /<=>|:=|<=|>=|!=|==|=>|&&|\|\||[^]/uy;
 
+const MOST_TOKENS = 250_000;
+
 const HINTS: [RegExp, string][] = [
   [/[⁰¹²³⁴-⁹]/u, 'Write a power with `^`, as in `v^2`.'],
   [/[–—‐‑]/u, 'Write a minus sign as `-`.'],
@@ -28,7 +30,7 @@ const HINTS: [RegExp, string][] = [
   [/%/, 'Write `mod` for a remainder.'],
   [/#/, 'A comment starts with `//`.'],
   [/÷/, 'Write `/`.'],
-  [/\ufffd/, 'Save the file as UTF-8.'],
+  [...ENCODING_HINT],
 ];
 
 function strayMessage(character: string): string {
@@ -99,7 +101,7 @@ export function scan(text: string, keywords: ReadonlySet<string>): Scan {
       emit('?', image + suffix, `A name cannot start with a digit. For a product, write \`${image} * ${suffix}\`.`);
     } else if (Math.abs(Number(exponent ?? 0)) > LARGEST_EXPONENT) {
       emit('?', image, `The exponent of a numeral can be at most ${LARGEST_EXPONENT}.`);
-    } else emit('NUMBER', image);
+    } else emit('NUMBER', image, image.length > 10_000 ? TOO_MANY_DIGITS : undefined);
   };
   const emitOperator = (image: string): void => {
     const kind = SPELLINGS.get(image) ?? image;
@@ -116,6 +118,17 @@ export function scan(text: string, keywords: ReadonlySet<string>): Scan {
   };
 
   while (offset < text.length) {
+    if (result.tokens.length > MOST_TOKENS)
+      return {
+        ...result,
+        tokens: [],
+        mistakes: [
+          {
+            token: result.tokens.at(-1)!,
+            message: `A file can have at most ${MOST_TOKENS} words and signs. Split it, and use \`import\`.`,
+          },
+        ],
+      };
     let found: RegExpExecArray | null;
     if ((found = match(BLANK))) offset += found[0].length;
     else if ((found = match(NAME)))

@@ -44,7 +44,7 @@ export interface Round {
   condition: Term;
   /** The state before the steps, and after each. The wait starts from the last. */
   states: SymbolicState[];
-  /** The flows that may be active during the wait. */
+  /** The flows that may be active during the wait. None, for steps after which no time can pass. */
   cells: Cell[];
   /** A parameter, or `WAIT`. */
   wait: Term;
@@ -151,7 +151,7 @@ export function roundsOf(system: SwitchedSystem): { rounds: Round[]; openings: R
       pending.add(place);
       const cells = place.cells.filter(({ flowing }) => isPossible(flowing));
       into.push({ condition, states, cells, timing, wait: waitIn(system, timing, lasts) });
-    }
+    } else if (states.length > 1) into.push({ condition, states, cells: [], timing: FALSE, wait: WAIT });
     for (const jump of place.jumps) {
       const here = substituting(
         (each) =>

@@ -124,6 +124,7 @@ export class SampledSystem {
   }
 
   private waitsIn({ wait, timing }: Round, box: Box): Span[] {
+    if (isFalse(timing)) return [];
     if (wait !== WAIT) return [spanOf(wait, box)];
     const within = [...box].flatMap(([name, [low, high]]) => [
       ge(variable(name), num(exactValueOf(low))),

@@ -15,6 +15,7 @@ import {
   type Valuation,
 } from '../../../language/model/traversal.js';
 import { leavesOf } from '../branches.js';
+import { Unsupported } from '../budget.js';
 import type { Model } from '../model.js';
 import { independentParts } from '../polyhedra/linear-solver.js';
 import { Space } from '../polyhedra/space.js';
@@ -27,6 +28,7 @@ export interface Location {
 }
 
 const MOST_PARAMETER_VALUES = 64;
+const MOST_DIMENSIONS = 150;
 
 /** A real argument or choice counts as finite if its transition lists its values. */
 export const isListed = (variable: Variable, { guard, outcome }: Pick<Transition, 'guard' | 'outcome'>): boolean =>
@@ -124,6 +126,8 @@ export class Layout {
 
     const continuous = this.parameters.filter((each) => !this.isDiscrete(each));
     const continuousNames = namesOf(continuous);
+    if (continuous.length + model.state.filter((each) => !this.isDiscrete(each)).length > MOST_DIMENSIONS)
+      throw new Unsupported(`it has more than ${MOST_DIMENSIONS} real variables`);
     this.standIns = new StandIns(terms, ({ name }) => continuousNames.has(name));
     this.space = new Space(
       [...continuous, ...this.standIns.variables, ...model.state.filter((each) => !this.isDiscrete(each))],

@@ -1,7 +1,7 @@
 // The diagnostics that results give: a failed claim is an error, and an open one a warning.
 import type { Diagnostic, Remark } from '../../language/model/source.js';
-import { assignments, outcomeOf, summaryOf, traceRows, type Result } from '../jobs/outcomes.js';
-import type { ClaimStatus } from '../jobs/verifier.js';
+import { assignments, outcomeOf, summaryOf, traceRows, type Result } from './outcomes.js';
+import type { ClaimStatus } from './verifier.js';
 
 const MOST_STEPS = 20;
 
