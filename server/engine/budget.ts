@@ -1,4 +1,4 @@
-import { getHeapStatistics } from 'node:v8';
+import { isHeapFull } from './memory.js';
 
 /** Thrown out of a computation whose time is up or that is no longer wanted. */
 export class Interrupted extends Error {
@@ -16,20 +16,6 @@ export class Unsupported extends Error {
     super(message);
     Error.stackTraceLimit = stackTraceLimit;
   }
-}
-
-/** Work that fills the heap this far ends as if its time were up. */
-const MOST_HEAP = Math.min(0.6 * getHeapStatistics().heap_size_limit, 1.5 * 2 ** 30);
-
-let fullAt = 0;
-
-/** After one piece of work has ended for this, its data may not be collected yet, so only further growth counts. */
-function isHeapFull(): boolean {
-  const used = getHeapStatistics().used_heap_size;
-  if (used < MOST_HEAP) fullAt = 0;
-  if (used < Math.max(MOST_HEAP, Math.min(1.1 * fullAt, 1.4 * MOST_HEAP))) return false;
-  fullAt = used;
-  return true;
 }
 
 let uncounted = 0;

@@ -64,10 +64,15 @@ describe('counterexamples', () => {
       verify A { eventually far: x >= 1 within 10 expect violated }`,
   });
 
+  test('a bound that follows from a conserved quantity is proved', () =>
+    holdsAsStated(`
+      automaton A { output x: real = 3  output y: real = 4  flow x' = y, y' = -x }
+      verify A { invariant box: x <= 100  invariant tight: x <= 4 expect violated }`));
+
   test('a true claim that is not inductive is not called violated', async () => {
     const { results } = await verify(
       `
-      automaton A { output x: real = 3  output y: real = 4  flow x' = y, y' = -x }
+      automaton A { output x: real = 3  output y: real = 4  flow x' = y^3, y' = -x^3 }
       verify A { invariant box: x <= 100 }`,
       { seconds: 3 },
     );
