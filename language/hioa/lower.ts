@@ -4,7 +4,7 @@ import { TooLarge } from '../model/polynomial.js';
 import type { Audit } from '../model/problem.js';
 import { isError, tidyDiagnostics, type Diagnostic } from '../model/source.js';
 import { isFalse, or, type Term } from '../model/term.js';
-import { withCommaHint } from '../text/source-text.js';
+import { withCommaHint } from '../text/typography.js';
 import type * as ast from './generated/ast.js';
 import { lowerBlock, outlineBlock, type Block } from './lowering/blocks.js';
 import { Context, ExpansionLimit, TOO_LARGE } from './lowering/context.js';

@@ -1,7 +1,7 @@
 // The files that a spec is made of: parsing each once, and following imports.
 import { dirname, resolve } from 'node:path';
 import type { Diagnostic, Site } from '../model/source.js';
-import { DEEPEST_NESTING } from '../text/source-text.js';
+import { DEEPEST_NESTING } from '../text/limits.js';
 import { parseFile, type ParsedFile } from './syntax/parse.js';
 import { nameSiteOf } from './syntax/places.js';
 

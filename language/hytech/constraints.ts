@@ -21,6 +21,7 @@ import {
   variable,
   type Term,
 } from '../model/term.js';
+import { DECIMAL_COMMA } from '../text/typography.js';
 import type * as ast from './generated/ast.js';
 import { Names } from './names.js';
 
@@ -76,12 +77,7 @@ export class Constraints {
       value.$type === 'Numeral' &&
       /\d\s*,$/.test(value.$cstNode!.root.fullText.slice(value.$cstNode!.offset - 2, value.$cstNode!.offset))
     )
-      return this.names.error(
-        value,
-        'syntax',
-        'A number alone is no constraint. A decimal is written with a point.',
-        TRUE,
-      );
+      return this.names.error(value, 'syntax', `A number alone is no constraint. ${DECIMAL_COMMA}`, TRUE);
     if (!low || !high) return this.formula(value);
     const middle = this.number(value);
     return and(le(this.number(low), middle), le(middle, this.number(high)));

@@ -1,7 +1,8 @@
 // HyTech text to syntax trees. Each automaton is parsed on its own, so that an error in one hides none in the others.
 import type { Diagnostic } from '../model/source.js';
 import { GrammarParser, type ParseFailure, type Token } from '../text/grammar-parser.js';
-import { describeFound, locatorOf, type TextFile } from '../text/source-text.js';
+import { locatorOf, type TextFile } from '../text/source-text.js';
+import { describeFound } from '../text/typography.js';
 import type * as ast from './generated/ast.js';
 import { HytechGeneratedModule, HytechGeneratedSharedModule } from './generated/module.js';
 import { scanHytech, type HytechTokens } from './scanner.js';

@@ -1,16 +1,9 @@
 // A HyTech file as a script, with what an editor needs to find its way around it.
-
 import { cached } from '../model/memo.js';
 import type { Script } from '../model/script.js';
 import { isError, tidyDiagnostics } from '../model/source.js';
-import {
-  attemptReading,
-  locatorOf,
-  ReadError,
-  withCommaHint,
-  type Reading,
-  type TextFile,
-} from '../text/source-text.js';
+import { attemptReading, locatorOf, ReadError, type Reading, type TextFile } from '../text/source-text.js';
+import { withCommaHint } from '../text/typography.js';
 import { lowerNetwork } from './automata.js';
 import { Commands } from './commands.js';
 import { Names, type Declared, type Use } from './names.js';

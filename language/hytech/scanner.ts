@@ -1,16 +1,10 @@
 // HyTech's tokens. The original runs m4 over the file first; here `define` is expanded while scanning, and each token
 // of an expansion stands at the place of the macro's name.
-
 import type { Diagnostic, Site } from '../model/source.js';
 import type { Token } from '../text/grammar-parser.js';
-import {
-  DEEPEST_NESTING,
-  locatorOf,
-  ReadError,
-  withPlainSigns,
-  type Locate,
-  type TextFile,
-} from '../text/source-text.js';
+import { DEEPEST_NESTING } from '../text/limits.js';
+import { locatorOf, ReadError, type Locate, type TextFile } from '../text/source-text.js';
+import { withPlainSigns } from '../text/typography.js';
 
 const TOKEN = /\s+|--[^\r\n]*|dnl\b[^\r\n]*|([\p{L}_][\p{L}\p{M}\p{N}_]*)|(\d+(?:\.\d+)?)|("[^"\r\n]*")|:=|[<>]=|[^]/uy;
 const OTHER_MACROS = /^(include|sinclude|eval|ifdef|ifelse|undefine|incr|decr|changequote|syscmd|esyscmd|divert)$/;

@@ -1,8 +1,7 @@
+// That a protector keeps a plant within a set (Livadas and Lynch, sections 3 and 4). The plant is the block's system.
 import type { ClaimOf } from './problem.js';
 import type { Condition, Fault, System } from './system.js';
 import type { Term, Variable } from './term.js';
-
-// That a protector keeps a plant within a set (Livadas and Lynch, sections 3 and 4). The plant is the block's system.
 
 /** One guarantee of a claim, by the claim's name and its place among the claim's guarantees. */
 export interface GuaranteeReference {

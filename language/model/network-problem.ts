@@ -1,5 +1,4 @@
 // A network as a system of components, for the methods that work on any model, for replay and for certificates.
-
 import { definitionOf } from './elimination.js';
 import { cached } from './memo.js';
 import {

@@ -1,6 +1,5 @@
 // Automata over shared real variables, as HyTech, PHAVer and SpaceEx write them. `network-problem.ts` turns a network
 // into a system; the engine also reads it directly, which spares a large one the cost of that.
-
 import { getOrCreate } from './collections.js';
 import { memoized } from './memo.js';
 import type { Site } from './source.js';

@@ -1,5 +1,4 @@
 // The analysis commands of HyTech and PHAVer: programs over regions, which are sets of states of a network.
-
 import type { Network } from './network.js';
 import type { Site } from './source.js';
 import type { Term } from './term.js';

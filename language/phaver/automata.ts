@@ -1,5 +1,4 @@
 // Reads `automaton ... end`, and composes what it gives.
-
 import { cached } from '../model/memo.js';
 import {
   edgesOf,

@@ -1,14 +1,7 @@
 // A position in a PHAVer file, whose comments have been blanked.
-
 import type { Site } from '../model/source.js';
-import {
-  describeFound,
-  locatorOf,
-  ReadError,
-  withPlainSigns,
-  type Locate,
-  type TextFile,
-} from '../text/source-text.js';
+import { locatorOf, ReadError, type Locate, type TextFile } from '../text/source-text.js';
+import { describeFound, withPlainSigns } from '../text/typography.js';
 
 const NAME = /[\p{L}_$?][\p{L}\p{M}\p{N}_$?~]*/uy;
 

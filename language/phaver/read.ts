@@ -1,5 +1,4 @@
 // A PHAVer model with its commands, as a script.
-
 import { isAt } from '../model/network.js';
 import { printTerm } from '../model/printing.js';
 import type { RegionExpression, Script, ScriptCondition, Statement } from '../model/script.js';

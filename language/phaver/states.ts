@@ -1,6 +1,5 @@
 // PHAVer's lists of symbolic states. A pattern is matched against the locations of all automata joined by `~`, where
 // `$` stands for any text and `?` for any character.
-
 import { getOrCreate, groupBy } from '../model/collections.js';
 import { isAt, type NetworkAutomaton } from '../model/network.js';
 import { and, any, bool, isFalse, TRUE, type Term } from '../model/term.js';

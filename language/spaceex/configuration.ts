@@ -1,14 +1,7 @@
 // A SpaceEx configuration: lines of `key = value`, where a value in quotes may span lines.
-
 import type { Site } from '../model/source.js';
-import {
-  describeFound,
-  locatorOf,
-  ReadError,
-  withPlainSigns,
-  type Locate,
-  type TextFile,
-} from '../text/source-text.js';
+import { locatorOf, ReadError, type Locate, type TextFile } from '../text/source-text.js';
+import { describeFound, withPlainSigns } from '../text/typography.js';
 
 export interface ConfiguredValue {
   text: string;

@@ -1,10 +1,9 @@
 // Follows the bindings from the system down to its base components, and gives each parameter its meaning there.
-
 import { unchanged } from '../model/system.js';
 import { num, rateOf, variable, type Term, type Variable } from '../model/term.js';
 import type { Substitution } from '../model/traversal.js';
 import { FormulaReader } from '../text/formulas.js';
-import { withPlainSigns } from '../text/source-text.js';
+import { withPlainSigns } from '../text/typography.js';
 import { XmlFile, type XmlElement } from './xml.js';
 
 export interface Instance {

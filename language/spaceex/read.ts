@@ -1,5 +1,4 @@
 // A SpaceEx model with its configuration, as the question whether its forbidden states can be reached.
-
 import { definitionOf } from '../model/elimination.js';
 import { effectOf, isAt, writersByVariable, type NetworkAutomaton, type SafetyQuestion } from '../model/network.js';
 import {
@@ -18,14 +17,8 @@ import {
 import { binding, variablesIn, type Substitution } from '../model/traversal.js';
 import { FormulaReader } from '../text/formulas.js';
 import { withFreeInputs } from '../text/free-inputs.js';
-import {
-  attemptReading,
-  locatorOf,
-  ReadError,
-  withPlainSigns,
-  type Reading,
-  type TextFile,
-} from '../text/source-text.js';
+import { attemptReading, locatorOf, ReadError, type Reading, type TextFile } from '../text/source-text.js';
+import { withPlainSigns } from '../text/typography.js';
 import { readConfiguration, type ConfiguredValue } from './configuration.js';
 import { DRAWING, Instances, readerIn, type Instance } from './instances.js';
 import { XmlFile, type XmlElement } from './xml.js';

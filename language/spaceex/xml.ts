@@ -1,7 +1,8 @@
 // An XML file as a tree whose elements know their place. Entities beyond XML's own five are errors, so none can expand.
 import { SaxesParser } from 'saxes';
 import type { Site } from '../model/source.js';
-import { DEEPEST_NESTING, locatorOf, ReadError, type Locate, type TextFile } from '../text/source-text.js';
+import { DEEPEST_NESTING } from '../text/limits.js';
+import { locatorOf, ReadError, type Locate, type TextFile } from '../text/source-text.js';
 
 export interface XmlElement {
   name: string;

@@ -1,6 +1,5 @@
 // Reads the formulas of PHAVer and SpaceEx. Generated models repeat a few conjuncts many thousand times, so each
 // distinct text is parsed once.
-
 import { parseRational } from '../model/rational.js';
 import {
   add,
@@ -26,15 +25,9 @@ import {
   sortOf,
   type Term,
 } from '../model/term.js';
-import {
-  DEEPEST_NESTING,
-  describeFound,
-  isHuge,
-  LARGEST_EXPONENT,
-  ReadError,
-  TOO_MANY_DIGITS,
-  type Locate,
-} from './source-text.js';
+import { DEEPEST_NESTING, isHuge, LARGEST_EXPONENT, TOO_MANY_DIGITS } from './limits.js';
+import { ReadError, type Locate } from './source-text.js';
+import { describeFound } from './typography.js';
 
 export interface Vocabulary {
   /** The term for a name, or else why there is none. */

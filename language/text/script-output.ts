@@ -1,5 +1,4 @@
 // What a script prints, in the form that its own tool gives it.
-
 import type { ListedConstraint, ListedPiece, ListedState, Output, Script } from '../model/script.js';
 
 const sumText = (terms: ListedConstraint['terms'], constant: bigint, times: string): string =>

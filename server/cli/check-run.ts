@@ -1,5 +1,4 @@
 // What one call of `hioa check` has found so far. Each finding is printed as it comes.
-
 import { siteKey, type Diagnostic, type Site } from '../../language/model/source.js';
 import type { TextFile } from '../../language/text/source-text.js';
 import { readSpec, reasonOf } from '../jobs/files.js';

@@ -1,5 +1,4 @@
 // `hioa check`.
-
 import { FORBIDDEN } from '../../language/model/network-problem.js';
 import { formatOf, inProcess, runForeign } from '../jobs/foreign-runs.js';
 import { RunnerPool } from '../jobs/runner-pool.js';

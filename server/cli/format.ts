@@ -1,3 +1,4 @@
+// `hioa format`.
 import { formatted } from '../../language/hioa/services/formatter.js';
 import { parseFile } from '../../language/hioa/syntax/parse.js';
 import { reasonOf, replaceFile } from '../jobs/files.js';
@@ -5,8 +6,6 @@ import { CheckRun } from './check-run.js';
 import { EXIT, exitStatusOf } from './exit-status.js';
 import { callError, findFiles } from './inputs.js';
 import { printable } from './terminal.js';
-
-// `hioa format`.
 
 /** Returns the exit status. A file with a syntax error is left alone. A changed one is written as UTF-8. */
 export function formatFiles(given: readonly string[], onlyChecks: boolean): number {

@@ -1,5 +1,4 @@
 // `hioa simulate`.
-
 import { resolve } from 'node:path';
 import { lower } from '../../language/hioa/lower.js';
 import { isError } from '../../language/model/source.js';

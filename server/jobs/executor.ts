@@ -5,14 +5,15 @@ import type { Problem } from '../../language/model/problem.js';
 import { isError } from '../../language/model/source.js';
 import { runAudit } from '../engine/audits/audit.js';
 import { Budget } from '../engine/budget.js';
-import { raiseDoubts } from '../engine/doubts.js';
 import { Painter } from '../engine/pictures/painter.js';
 import type { Library } from '../engine/reuse/transfer.js';
 import type { Backend } from '../engine/smt/backend.js';
 import { smtLibOf } from '../engine/smt/export.js';
 import type { ProofCache } from '../engine/smt/prover.js';
 import { remember, Solver } from '../engine/smt/solver.js';
-import { Verification, type Setup } from '../engine/verification.js';
+import { Block, type Setup } from '../engine/verification/block.js';
+import { raiseDoubts } from '../engine/verification/doubts.js';
+import { decideBlock } from '../engine/verification/schedule.js';
 import { runForeignJob } from './foreign-jobs.js';
 import type { Checked, Job, JobEvent, Limits } from './messages.js';
 
@@ -51,12 +52,12 @@ export class Executor {
       });
     if (job.kind === 'audit')
       return emit({ kind: 'audited', report: await runAudit(job.audit, setup, Budget.of(LONGEST_AUDIT, signal)) });
-    const verification = await this.verify(job.problem, job.claims, job.library, setup, emit);
+    const block = await this.verify(job.problem, job.claims, job.library, setup, emit);
     if (!job.raisesDoubts) return;
-    verification.prover.options.onDecided = undefined;
+    block.prover.options.onDecided = undefined;
     emit({
       kind: 'doubts',
-      warnings: await raiseDoubts(verification, Budget.of(Math.min(LONGEST_DOUBTS, limits.timeout), signal)),
+      warnings: await raiseDoubts(block, Budget.of(Math.min(LONGEST_DOUBTS, limits.timeout), signal)),
     });
   }
 
@@ -66,7 +67,7 @@ export class Executor {
     others: readonly Checked[],
     setup: Omit<Setup, 'library'>,
     emit: (event: JobEvent) => void,
-  ): Promise<Verification> {
+  ): Promise<Block> {
     const { key } = fingerprint(problem);
     const known = this.proved.get(key) ?? remember(this.proved, key, new Map<string, boolean>());
     const library: Library = {
@@ -78,12 +79,12 @@ export class Executor {
           setup,
         ),
     };
-    const verification = await Verification.of(problem, new Set(claims), { ...setup, library }, (name, result) => {
+    const block = await Block.of(problem, new Set(claims), { ...setup, library }, (name, result) => {
       known.set(name, result.verdict === 'proved');
       emit({ kind: 'result', name, result });
     });
-    await verification.run();
-    return verification;
+    await decideBlock(block);
+    return block;
   }
 
   /** Each level leaves out the block that asked, so no proof can rest on itself. */

@@ -6,13 +6,13 @@ import type { SafetyQuestion } from '../../language/model/network.js';
 import type { Problem } from '../../language/model/problem.js';
 import type { Script } from '../../language/model/script.js';
 import { Budget, Unsupported } from '../engine/budget.js';
-import { Model } from '../engine/model.js';
 import { decideNetwork } from '../engine/networks/finding.js';
 import type { Helper } from '../engine/networks/race.js';
 import { runScript } from '../engine/scripts/interpreter.js';
 import type { Resources } from '../engine/scripts/reach-result.js';
+import { Model } from '../engine/semantics/model.js';
+import { targetOf } from '../engine/semantics/targets.js';
 import { certificateOf } from '../engine/smt/certificate.js';
-import { targetOf } from '../engine/targets.js';
 import { bundlePath } from './children.js';
 import type { JobEvent, Limits } from './messages.js';
 

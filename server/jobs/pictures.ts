@@ -1,11 +1,10 @@
+// Pictures of a block or of a claim's result, for both fronts.
 import type { ClaimHeading } from '../../language/hioa/lowering/blocks.js';
 import type { Problem } from '../../language/model/problem.js';
 import type { Picture, PictureRequest, PlaneOptions } from '../engine/pictures/types.js';
 import type { Result, Trace, TraceStep } from '../engine/results.js';
 import { resultOfEnd, type Limits } from './messages.js';
 import type { Runner } from './runner.js';
-
-// Pictures of a block or of a claim's result, for both fronts.
 
 export type {
   Drawing,

@@ -1,5 +1,4 @@
 // Several workers. A job goes to the first that is free, since that one remembers the most proofs.
-
 import { availableParallelism } from 'node:os';
 import type { JobEnd } from './messages.js';
 import { WorkerRunner, type Runner } from './runner.js';

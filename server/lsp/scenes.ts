@@ -1,3 +1,4 @@
+// Answers a view's request: finds the system or the claim that it is about, and has it drawn.
 import type { Block, ClaimHeading } from '../../language/hioa/lowering/blocks.js';
 import { graphsOf } from '../../language/hioa/services/diagrams.js';
 import { expandedSource } from '../../language/hioa/services/expansion.js';
@@ -13,8 +14,6 @@ import { WorkerRunner } from '../jobs/runner.js';
 import type { Analysis } from './open-file.js';
 import type { Content, Scene, SceneRequest, Subject } from './protocol.js';
 import { Session } from './session.js';
-
-// Answers a view's request: finds the system or the claim that it is about, and has it drawn.
 
 export class Scenes {
   /** A worker of its own, so that no view waits for a proof. */

@@ -2,14 +2,14 @@
 import { describe, expect, test } from 'vitest';
 import { iff, not, TRUE } from '../../language/model/term.ts';
 import { Budget, unlessTimedOut, Unsupported } from '../../server/engine/budget.ts';
-import { Finder } from '../../server/engine/finder.ts';
+import { Finder } from '../../server/engine/search/finder.ts';
 import { decideStable } from '../../server/engine/lyapunov/stability.ts';
 import { Playthrough, parametersFor } from '../../server/engine/pictures/playthrough.ts';
 import { synthesize } from '../../server/engine/reach/answers.ts';
 import { Explorer } from '../../server/engine/reach/explorer.ts';
 import { Dice } from '../../server/engine/search/sampling.ts';
 import { synthesizePolynomial } from '../../server/engine/synthesis/polynomial-answers.ts';
-import { targetOf } from '../../server/engine/targets.ts';
+import { targetOf } from '../../server/engine/semantics/targets.ts';
 import { holdsAsStated } from '../support/expectations.js';
 import { byInduction, engineFor, problemOf } from '../support/rules.js';
 import { sample, verify } from '../support/specs.js';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { rational } from '../../language/model/rational.ts';
 import { num } from '../../language/model/term.ts';
 import { Execution } from '../../server/engine/execution/replay.ts';
-import { Model } from '../../server/engine/model.ts';
+import { Model } from '../../server/engine/semantics/model.ts';
 import { problemOf } from '../support/rules.js';
 
 const model = Model.of(

@@ -8,7 +8,7 @@ import { Signs } from '../../server/engine/algebra/signs.ts';
 import { VirtualSubstitution } from '../../server/engine/algebra/virtual-substitution.ts';
 import { Budget } from '../../server/engine/budget.ts';
 import { SymbolicChecker } from '../../server/engine/symbolic/model-checking.ts';
-import { targetOf } from '../../server/engine/targets.ts';
+import { targetOf } from '../../server/engine/semantics/targets.ts';
 import { holdsAsStated } from '../support/expectations.js';
 import { engineFor, problemOf, solver } from '../support/rules.js';
 import { changed, sample, verify } from '../support/specs.js';

@@ -6,7 +6,7 @@ import { Budget } from '../../server/engine/budget.ts';
 import { proveEventually } from '../../server/engine/induction/eventually.ts';
 import { offerGuesses } from '../../server/engine/induction/inference.ts';
 import { Invariants } from '../../server/engine/induction/invariants.ts';
-import { Model } from '../../server/engine/model.ts';
+import { Model } from '../../server/engine/semantics/model.ts';
 import { Prover } from '../../server/engine/smt/prover.ts';
 import { Solver } from '../../server/engine/smt/solver.ts';
 import { SolverPool } from '../../server/jobs/solver-pool.ts';

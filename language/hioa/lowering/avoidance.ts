@@ -1,3 +1,4 @@
+// An `avoidance` claim: the parts of the collision-avoidance pattern, by their labels.
 import { groupBy, pairsOf } from '../../model/collections.js';
 import { PHASES, type AvoidancePattern } from '../../model/problem.js';
 import type { Site } from '../../model/source.js';
@@ -8,8 +9,6 @@ import { nameSiteOf, siteOf } from '../syntax/places.js';
 import type { ClaimHeading } from './blocks.js';
 import { lowerFormula, lowerNumber } from './expressions.js';
 import type { Scope } from './scope.js';
-
-// An `avoidance` claim: the parts of the collision-avoidance pattern, by their labels.
 
 const LABELS = [
   'envelope',

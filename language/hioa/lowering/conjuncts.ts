@@ -1,5 +1,4 @@
 // The parts of a claim's formula, each with its text.
-
 import { groupBy } from '../../model/collections.js';
 import { siteKey } from '../../model/source.js';
 import type { Condition, Fault } from '../../model/system.js';

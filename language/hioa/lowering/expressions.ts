@@ -2,6 +2,7 @@
 import { parseRational } from '../../model/rational.js';
 import { anyFault, type Condition } from '../../model/system.js';
 import { all, bool, literal, mul, neg, num, or, rateOf, sortOf, type Term } from '../../model/term.js';
+import { LARGEST_EXPONENT } from '../../text/limits.js';
 import type * as ast from '../generated/ast.js';
 import { siteOf, textOf } from '../syntax/places.js';
 import { usualSpelling } from '../syntax/spellings.js';
@@ -212,8 +213,6 @@ function lowerConditional(scope: Scope, node: ast.Conditional, wanted: Wanted): 
   const value = select(condition.term, a, b);
   return { ...value, faults: faultsOf(condition, value) };
 }
-
-const LARGEST_EXPONENT = 1000n;
 
 function lowerPower(scope: Scope, node: ast.Power): Value {
   const [base, exponent] = [lowerNumber(scope, node.base), lowerNumber(scope, node.exponent)];

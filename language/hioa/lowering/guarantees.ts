@@ -1,5 +1,4 @@
 // A `guarantee` claim: one guarantee for each value of its binders.
-
 import { groupBy } from '../../model/collections.js';
 import {
   SENSOR_CLOCK,

@@ -22,7 +22,7 @@ import {
   TRUE,
   type Term,
 } from '../../model/term.js';
-import { isHuge, TOO_MANY_DIGITS } from '../../text/source-text.js';
+import { isHuge, TOO_MANY_DIGITS } from '../../text/limits.js';
 import { siteOf, textOf } from '../syntax/places.js';
 import { ExpansionLimit, type Context } from './context.js';
 import {

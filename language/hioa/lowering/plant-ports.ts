@@ -1,5 +1,4 @@
 // The ports of a plant: each is a set of its input actions and input variables.
-
 import type { AstNode } from 'langium';
 import { getOrCreate } from '../../model/collections.js';
 import { isFalse, isTrue, type Variable } from '../../model/term.js';

@@ -1,5 +1,4 @@
 // `sample every d in Controller`: the sensor of Livadas and Lynch's figure 1, made to fit the controller's `snapshot`.
-
 import { SENSOR_CLOCK } from '../../model/guarantee.js';
 import { le, num } from '../../model/term.js';
 import type * as ast from '../generated/ast.js';

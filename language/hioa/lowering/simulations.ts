@@ -1,5 +1,4 @@
 // The relation of a simulation, for `implements` and `replaces`.
-
 import type { AstNode } from 'langium';
 import type { ClaimBody, NamedChoice } from '../../model/problem.js';
 import type { Fault } from '../../model/system.js';

@@ -1,3 +1,4 @@
+// Tasks as the variables `first` and `last`, in the place of their clocks (Table 2.3 of Weinberg's thesis).
 import { mapTerms, type Component, type Task, type Transition } from '../../model/system.js';
 import {
   add,
@@ -19,8 +20,6 @@ import {
   type Variable,
 } from '../../model/term.js';
 import { binding, mentions, rewriting } from '../../model/traversal.js';
-
-// Tasks as the variables `first` and `last`, in the place of their clocks (Table 2.3 of Weinberg's thesis).
 
 export interface Deadlines {
   task: Task;

@@ -1,3 +1,4 @@
+// A system's components with what joins them, and each component's modes and edges.
 import { groupBy, pairsOf, product, uniqueBy } from '../../model/collections.js';
 import { printTerm } from '../../model/printing.js';
 import { siteKey, type Diagnostic, type Site } from '../../model/source.js';
@@ -7,8 +8,6 @@ import { mentions, namesOf, substitute } from '../../model/traversal.js';
 import type { Assembly } from '../lowering/assembly.js';
 import { indexedName } from '../lowering/values.js';
 import { nameSiteOf } from '../syntax/places.js';
-
-// A system's components with what joins them, and each component's modes and edges.
 
 export interface Graph {
   title: string;

@@ -1,3 +1,4 @@
+// A system as the source of one plain automaton: no tasks, modes, families or composition.
 import { getOrCreate, groupBy, uniqueBy } from '../../model/collections.js';
 import { eliminate } from '../../model/elimination.js';
 import { TooLarge } from '../../model/polynomial.js';
@@ -41,8 +42,6 @@ import {
 import { KEYWORDS, parseFile } from '../syntax/parse.js';
 import { INFINITE, unitsOf, withDeadlines } from './deadlines.js';
 import { formatted } from './formatter.js';
-
-// A system as the source of one plain automaton: no tasks, modes, families or composition.
 
 class Expansion {
   private readonly names = new Map<string, string>();

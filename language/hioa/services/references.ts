@@ -1,5 +1,4 @@
 // The uses of a name across files, and whether it can be renamed.
-
 import type { AstNode } from 'langium';
 import { basename } from 'node:path';
 import { uniqueBy } from '../../model/collections.js';

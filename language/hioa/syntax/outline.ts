@@ -1,5 +1,4 @@
 // Finds where declarations, members and claims begin from the tokens alone, so that it works on broken text.
-
 import type { Token } from '../../text/grammar-parser.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));

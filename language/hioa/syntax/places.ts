@@ -1,5 +1,4 @@
 // Where a node stands. Each declaration is parsed as a text of its own, so that its tree outlives edits around it.
-
 import { AstUtils, GrammarUtils, type AstNode, type CstNode } from 'langium';
 import { getOrCreate } from '../../model/collections.js';
 import { memoized } from '../../model/memo.js';

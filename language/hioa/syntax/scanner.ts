@@ -1,5 +1,6 @@
 import type { Token } from '../../text/grammar-parser.js';
-import { DEEPEST_NESTING, ENCODING_HINT, LARGEST_EXPONENT, TOO_MANY_DIGITS } from '../../text/source-text.js';
+import { DEEPEST_NESTING, LARGEST_EXPONENT, TOO_MANY_DIGITS } from '../../text/limits.js';
+import { ENCODING_HINT } from '../../text/typography.js';
 import { promoteSoftWords, SOFT_WORDS } from './soft-words.js';
 import { SPELLINGS } from './spellings.js';
 

@@ -1,6 +1,5 @@
-import type { Token } from '../../text/grammar-parser.js';
-
 // Words that are keywords only where no name could stand, so that every spec may use them as names.
+import type { Token } from '../../text/grammar-parser.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 

@@ -1,5 +1,6 @@
 // Says in plain words what the parser expected.
 import type { ParseFailure, Token } from '../../text/grammar-parser.js';
+import { DECIMAL_COMMA } from '../../text/typography.js';
 import { beginsItem } from './outline.js';
 
 const MEMBER = 'a variable, an action, `flow`, `while`, `stop when`, `constraint`, `task`, `mode` or `}`';
@@ -48,7 +49,7 @@ function hintFor({ at, expected, rules }: ParseFailure, tokens: readonly Token[]
   if (found.kind === '=' && expected.includes(':=')) return 'An assignment is written `x := e`.';
   if (found.kind === ':=') return 'Only an effect assigns with `:=`; elsewhere write `=`.';
   if (found.kind === ',' && previous?.kind === 'NUMBER' && next?.kind === 'NUMBER' && touches(found, next)) {
-    return 'A decimal is written with a point.';
+    return DECIMAL_COMMA;
   }
   if (found.kind === '*' && previous?.kind === '*') return 'A power is written `x^2`.';
   if (found.kind === '>' && previous?.kind === '-') return 'An implication is written `implies` or `=>`.';

@@ -1,3 +1,4 @@
+// The infimum and supremum of a set of numbers that polynomials describe.
 import { simplestIn, type Endpoint, type Interval } from '../../../language/model/interval.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
 import { ceilingOf, ONE, rational, signOf, type Rational } from '../../../language/model/rational.js';
@@ -5,8 +6,6 @@ import { isComparison, neg, num, sub, type Term, type Variable } from '../../../
 import { substitute, subtermsOf } from '../../../language/model/traversal.js';
 import { ELAPSED, survey, univariateOf } from '../execution/curves.js';
 import { rootCounter, valueAt, type Bracket, type Univariate } from '../execution/univariate.js';
-
-// The infimum and supremum of a set of numbers that polynomials describe.
 
 const REFINEMENTS = 80;
 const DIGITS = 7;

@@ -1,3 +1,4 @@
+// Factors of polynomials in several variables. All terms here are in normal form, and hold no division.
 import { groupBy } from '../../../language/model/collections.js';
 import { memoized } from '../../../language/model/memo.js';
 import { coefficientsIn, normalize, polynomialOf, splitScale } from '../../../language/model/polynomial.js';
@@ -16,8 +17,6 @@ import {
 } from '../../../language/model/term.js';
 import { variablesIn, variablesOf } from '../../../language/model/traversal.js';
 import { squareRoot } from '../execution/univariate.js';
-
-// Factors of polynomials in several variables. All terms here are in normal form, and hold no division.
 
 export interface Factored {
   scale: Rational;

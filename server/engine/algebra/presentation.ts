@@ -1,3 +1,4 @@
+// Polynomial conditions as an engineer would write them: solved for a parameter, and factored where that is shorter.
 import { coefficientsIn, differenceOf, normalize, polynomialOf } from '../../../language/model/polynomial.js';
 import { printComparison, printTerm } from '../../../language/model/printing.js';
 import type { Rational } from '../../../language/model/rational.js';
@@ -16,8 +17,6 @@ import {
 import { variablesOf } from '../../../language/model/traversal.js';
 import { commonDivisor, exactQuotient, factorsOf, isZero } from './factoring.js';
 import { Signs } from './signs.js';
-
-// Polynomial conditions as an engineer would write them: solved for a parameter, and factored where that is shorter.
 
 const shortest = (terms: readonly Term[]): Term =>
   terms.reduce((a, b) => (printTerm(b).length < printTerm(a).length ? b : a));

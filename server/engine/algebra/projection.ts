@@ -1,3 +1,5 @@
+// The values of some variables for which a formula has a solution, as a union of cubes. Each cube comes from test
+// points, so it lies within the set; the solver says when the cubes cover it.
 import { differenceOf } from '../../../language/model/polynomial.js';
 import { rational, signOf } from '../../../language/model/rational.js';
 import { allHold } from '../../../language/model/system.js';
@@ -38,9 +40,6 @@ import { Prover } from '../smt/prover.js';
 import type { Solution } from '../smt/solver.js';
 import { Signs } from './signs.js';
 import { highestDegree, VirtualSubstitution } from './virtual-substitution.js';
-
-// The values of some variables for which a formula has a solution, as a union of cubes. Each cube comes from test
-// points, so it lies within the set; the solver says when the cubes cover it.
 
 /** A conjunction of literals. */
 export type Cube = Term[];

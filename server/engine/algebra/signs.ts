@@ -1,3 +1,4 @@
+// Comparisons of polynomials with zero, in terms of those factors whose sign a context leaves open.
 import { getOrCreate, groupBy } from '../../../language/model/collections.js';
 import { differenceOf, normalize } from '../../../language/model/polynomial.js';
 import { signOf } from '../../../language/model/rational.js';
@@ -23,8 +24,6 @@ import {
 import { mentions, rewriting, variablesIn } from '../../../language/model/traversal.js';
 import { decide } from '../arithmetic/decide.js';
 import { factorsOf } from './factoring.js';
-
-// Comparisons of polynomials with zero, in terms of those factors whose sign a context leaves open.
 
 const ZERO_TERM = num(0);
 

@@ -1,3 +1,5 @@
+// Virtual substitution (Weispfenning): the truth of a formula changes only at the roots of its polynomials, so a few
+// test points stand for all values of a variable. Each can be put in without a root or a division.
 import { coefficientsIn, differenceOf, normalize } from '../../../language/model/polynomial.js';
 import {
   add,
@@ -28,9 +30,6 @@ import { rewriting, substitute, subtermsOf, variablesOf } from '../../../languag
 import { Unsupported } from '../budget.js';
 import { degreeIn, isZero, slopeIn } from './factoring.js';
 import { Signs } from './signs.js';
-
-// Virtual substitution (Weispfenning): the truth of a formula changes only at the roots of its polynomials, so a few
-// test points stand for all values of a variable. Each can be put in without a root or a division.
 
 /** `(whole + part * sqrt(radicand)) / divisor`, wherever `exists` holds. */
 interface Root {

@@ -1,5 +1,4 @@
 // The checks that every `unsat` from this folder passes. The searches only propose.
-
 import { addMultiple, type Exact, type Vector } from './exact.js';
 import { UNIT, type Atom, type Poly, type Ring } from './ring.js';
 

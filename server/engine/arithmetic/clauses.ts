@@ -1,6 +1,5 @@
 // Formulas as clauses over propositions. A proposition that stands for an atom or a subformula implies it, and says
 // nothing when it is false (Plaisted and Greenbaum).
-
 import { getOrCreate, pairsOf } from '../../../language/model/collections.js';
 import { splitScale } from '../../../language/model/polynomial.js';
 import { ceilingOf, floorOf, integerScale, isInteger } from '../../../language/model/rational.js';

@@ -1,5 +1,4 @@
 // Decides a conjunction of polynomial atoms. Refutation and search take turns, the cheap ways first.
-
 import { distinct, eliminateEquations, type Derived } from './equations.js';
 import { Exact } from './exact.js';
 import { PointSearch, type Point } from './points.js';

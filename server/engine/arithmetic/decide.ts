@@ -1,6 +1,5 @@
 // A small solver for polynomial arithmetic, which settles most obligations in less time than a call to Z3 takes. It is
 // incomplete, and its effort is limited by counts, so that what it decides does not depend on the machine.
-
 import { isInteger } from '../../../language/model/rational.js';
 import { bool, isTrue, literal, num, type Constant, type Term } from '../../../language/model/term.js';
 import { binding, variablesIn, type Valuation } from '../../../language/model/traversal.js';
@@ -10,7 +9,7 @@ import { Clauses } from './clauses.js';
 import { decideConjunction } from './conjunctions.js';
 import { addEntry, Exact, scaled } from './exact.js';
 import { Learner } from './learning.js';
-import { type Point } from './points.js';
+import type { Point } from './points.js';
 import { isMetBySign, monomialPoly, UNIT } from './ring.js';
 import { Simplex } from './simplex.js';
 

@@ -1,5 +1,4 @@
 // Moves a point towards meeting polynomial atoms, in floating point, by damped Gauss-Newton steps.
-
 import type { Atom, Ring } from './ring.js';
 
 interface Residual {

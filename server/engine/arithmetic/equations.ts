@@ -1,5 +1,4 @@
 // Removes the variables that equations define from a conjunction of atoms.
-
 import { Exact, scaled } from './exact.js';
 import { isMetBySign, UNIT, type Atom, type Poly, type Ring } from './ring.js';
 

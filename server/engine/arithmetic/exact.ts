@@ -1,5 +1,4 @@
 // Rationals for inner loops: two doubles while both are exact integers, and BigInts beyond that.
-
 import { numeratorOf, rational, type Rational } from '../../../language/model/rational.js';
 
 const SAFE = Number.MAX_SAFE_INTEGER;

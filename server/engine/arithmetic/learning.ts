@@ -1,5 +1,4 @@
 // Propositional search with clause learning. Decisions come from outside, and so do the theory's clauses.
-
 import type { Clause } from './certificates.js';
 
 export class Learner {

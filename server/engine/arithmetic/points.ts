@@ -1,6 +1,5 @@
 // Looks for a rational point that meets polynomial atoms. A numeric solution suggests round values for the variables
 // in products, and once enough of them are fixed the rest is linear and solved exactly.
-
 import { Dice } from '../search/sampling.js';
 import { Descent, type Margins } from './descent.js';
 import { Exact } from './exact.js';

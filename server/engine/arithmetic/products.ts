@@ -1,5 +1,4 @@
 // Refutes a conjunction of polynomial atoms by adding up products of them.
-
 import { getOrCreate } from '../../../language/model/collections.js';
 import { isContradiction, productOf } from './certificates.js';
 import { fitCone, type Column } from './cone-fit.js';

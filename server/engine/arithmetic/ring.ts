@@ -1,6 +1,5 @@
 // Polynomials over numbered monomials. A variable that is known not to be zero may have negative exponents, so
 // divisions need not be multiplied out.
-
 import { addEntry, addMultiple, Exact, type Vector } from './exact.js';
 
 /** Coefficients by monomial. */

@@ -1,7 +1,6 @@
 // Feasibility of linear constraints that come and go (Dutertre and de Moura). Each monomial is an unknown of its own,
 // and a strict constraint keeps an infinitesimal distance. Only the unknowns have rows, in terms of the constraints
 // that are tight at the current point, so a constraint costs nothing until it is violated.
-
 import { isContradiction } from './certificates.js';
 import { addMultiple, Exact, scaled, type Vector } from './exact.js';
 import { UNIT, type Atom } from './ring.js';

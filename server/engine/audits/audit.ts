@@ -2,7 +2,7 @@ import type { Audit } from '../../../language/model/problem.js';
 import type { Diagnostic } from '../../../language/model/source.js';
 import { mapTerms, termsOf, type Component, type System } from '../../../language/model/system.js';
 import type { Budget } from '../budget.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import { Prover, type ProverOptions } from '../smt/prover.js';
 import { Axioms } from './axioms.js';
 import { Inspector } from './inspector.js';

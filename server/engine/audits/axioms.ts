@@ -38,8 +38,8 @@ import {
   type Substitution,
 } from '../../../language/model/traversal.js';
 import { stateOf, stateText } from '../execution/trace.js';
-import type { Model } from '../model.js';
-import { unitValues } from '../smt/prover.js';
+import type { Model } from '../semantics/model.js';
+import { unitValues } from '../smt/units.js';
 import type { Inspection, Inspector, Suspicion } from './inspector.js';
 
 const afterOwn = ({ updates }: Transition): Substitution =>

@@ -4,7 +4,7 @@ import { siteKey } from '../../../language/model/source.js';
 import { anyFault } from '../../../language/model/system.js';
 import { all, and, implies, or } from '../../../language/model/term.js';
 import { variablesIn } from '../../../language/model/traversal.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import { anyState, changedBy } from './axioms.js';
 import type { Inspector } from './inspector.js';
 

@@ -1,3 +1,4 @@
+// One state of which some values are known only within spans. Formulas are true, false or undecided in it.
 import { uniqueBy } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { memoized } from '../../../language/model/memo.js';
@@ -16,8 +17,6 @@ import {
 import { liftAll } from '../execution/curves.js';
 import { middleOf, roundedValueOf, signIn, sizeOf, spanOf } from './span.js';
 import type { Spans } from './taylor.js';
-
-// One state of which some values are known only within spans. Formulas are true, false or undecided in it.
 
 /** The sign of a polynomial from `splitScale`, if it is known. */
 export type Signs = (primitive: Term) => number | undefined;

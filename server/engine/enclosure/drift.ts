@@ -1,3 +1,5 @@
+// A trajectory of a differential equation, up to the first time at which a watched comparison changes. The signs of the
+// comparisons on the way follow from enclosures and derivatives, and a crossing exists by the intermediate value theorem.
 import { cached } from '../../../language/model/memo.js';
 import { normalize } from '../../../language/model/polynomial.js';
 import { signOf, type Rational } from '../../../language/model/rational.js';
@@ -14,13 +16,10 @@ import {
   type Term,
 } from '../../../language/model/term.js';
 import { mentions, substituting } from '../../../language/model/traversal.js';
-import { derivativeOf } from '../calculus.js';
+import { derivativeOf } from '../semantics/calculus.js';
 import { Box, decideBy, primitivesIn, type Signs } from './box.js';
 import { exactValueOf, middleOf, signIn, spanAround, spanOf, type Span } from './span.js';
 import { stretchOf, type Field, type Spans, type Stretch } from './taylor.js';
-
-// A trajectory of a differential equation, up to the first time at which a watched comparison changes. The signs of the
-// comparisons on the way follow from enclosures and derivatives, and a crossing exists by the intermediate value theorem.
 
 export interface Drift {
   field: Field;

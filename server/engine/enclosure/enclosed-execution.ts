@@ -1,16 +1,15 @@
+// Executions whose values or times are irrational, such as those of `x' = -x`. They are enclosed instead of computed.
 import { rational, ZERO } from '../../../language/model/rational.js';
 import { noFault, type Fault } from '../../../language/model/system.js';
 import { and, TRUE, type Term } from '../../../language/model/term.js';
 import { holdsIn, type Valuation } from '../../../language/model/traversal.js';
 import type { Course } from '../execution/replay.js';
 import type { Move } from '../execution/witness.js';
-import { Model } from '../model.js';
 import { Dice } from '../search/sampling.js';
-import type { Target } from '../targets.js';
+import { Model } from '../semantics/model.js';
+import type { Target } from '../semantics/targets.js';
 import { Box } from './box.js';
 import { EnclosedMoves, type EnclosedMove } from './enclosed-moves.js';
-
-// Executions whose values or times are irrational, such as those of `x' = -x`. They are enclosed instead of computed.
 
 const LONGEST_DELAY = rational(1_000_000);
 

@@ -1,3 +1,4 @@
+// The steps and trajectories from a box. Each is shown to exist for the one true state that the box stands for.
 import type { Rational } from '../../../language/model/rational.js';
 import type { Step } from '../../../language/model/steps.js';
 import type { Flow } from '../../../language/model/system.js';
@@ -28,17 +29,15 @@ import {
   variablesOf,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { splitValues } from '../branches.js';
-import { rateDefinition, trackedValue } from '../dynamics.js';
 import { liftAll } from '../execution/curves.js';
 import type { Move } from '../execution/witness.js';
-import { Model } from '../model.js';
 import { Dice, sample } from '../search/sampling.js';
 import { activeSets, stepOptions } from '../search/unrolling.js';
+import { splitValues } from '../semantics/branches.js';
+import { rateDefinition, trackedValue } from '../semantics/dynamics.js';
+import { Model } from '../semantics/model.js';
 import { Box } from './box.js';
 import { driftFrom } from './drift.js';
-
-// The steps and trajectories from a box. Each is shown to exist for the one true state that the box stands for.
 
 export interface EnclosedMove {
   move: Move;

@@ -1,7 +1,6 @@
+// Closed intervals of doubles. Every operation rounds outwards, so a span always holds the true value.
 import { parseRational, rational, type Rational } from '../../../language/model/rational.js';
 import type { Numeral, Term } from '../../../language/model/term.js';
-
-// Closed intervals of doubles. Every operation rounds outwards, so a span always holds the true value.
 
 export type Span = readonly [low: number, high: number];
 

@@ -1,8 +1,7 @@
+// One validated step of an ordinary differential equation (Moore's Taylor method with Lagrange's remainder).
 import { cached } from '../../../language/model/memo.js';
 import type { Term } from '../../../language/model/term.js';
 import { NAUGHT, opposite, plus, reciprocal, scaled, sizeOf, spanOf, type Span } from './span.js';
-
-// One validated step of an ordinary differential equation (Moore's Taylor method with Lagrange's remainder).
 
 export type Spans = ReadonlyMap<string, Span>;
 

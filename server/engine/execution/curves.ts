@@ -16,7 +16,7 @@ import {
 } from '../../../language/model/term.js';
 import { liftConditionals, mapLiterals, rewriting, substitute, subtermsOf } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import { clearingDivisions } from '../divisions.js';
+import { clearingDivisions } from '../semantics/divisions.js';
 import { isolateRoots, rootCounter, trimmed, valueAt, type Bracket, type Univariate } from './univariate.js';
 
 /** The time since a trajectory's start. */

@@ -20,7 +20,7 @@ import {
 } from '../../../language/model/term.js';
 import { binding, evaluate, holdsIn, type Valuation } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import { curveTerm, findFailure } from './curves.js';
 import { derivative, valueAt } from './univariate.js';
 import type { Delay, Jump, Move, Witness } from './witness.js';

@@ -5,9 +5,9 @@ import { formatRational, parseRational, toDecimal } from '../../../language/mode
 import type { Observable } from '../../../language/model/system.js';
 import { defaultValue, isConstant, isTrue, NOW, variable, type Term } from '../../../language/model/term.js';
 import { binding, mentions, substitute, substituting, type Valuation } from '../../../language/model/traversal.js';
-import type { Model } from '../model.js';
 import { drawingOf, statesAlong } from '../pictures/drawing.js';
 import type { State, Trace, TraceStep } from '../results.js';
+import type { Model } from '../semantics/model.js';
 import { ELAPSED } from './curves.js';
 import { curvesOf, type Course } from './replay.js';
 import type { Delay, Jump } from './witness.js';

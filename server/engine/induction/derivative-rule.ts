@@ -30,7 +30,7 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { subtermsOf, variablesIn, variablesOf } from '../../../language/model/traversal.js';
-import { branchesMeet, derivativeOf } from '../calculus.js';
+import { branchesMeet, derivativeOf } from '../semantics/calculus.js';
 import type { Motion } from './motion.js';
 
 /** Something to show at one instant. Its terms are over that instant's state and derivatives. */

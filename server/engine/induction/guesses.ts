@@ -29,9 +29,9 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { binding, mentions, subtermsOf, variablesOf } from '../../../language/model/traversal.js';
-import { leavesOf } from '../branches.js';
-import { rateDefinition } from '../dynamics.js';
-import type { Model } from '../model.js';
+import { leavesOf } from '../semantics/branches.js';
+import { rateDefinition } from '../semantics/dynamics.js';
+import type { Model } from '../semantics/model.js';
 import type { Lemma } from './proofs.js';
 
 const ZERO = num(0);

@@ -4,7 +4,7 @@ import type { Condition } from '../../../language/model/system.js';
 import { isFalse, keyOf } from '../../../language/model/term.js';
 import { binding, type Valuation } from '../../../language/model/traversal.js';
 import { Interrupted, type Budget } from '../budget.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import type { Prover } from '../smt/prover.js';
 import { movesOf, titleOf, type Move } from './obligations.js';
 import { assuming, plainly, type Attempt, type Effort, type Lemma, type Premises, type Use } from './proofs.js';

@@ -1,5 +1,6 @@
 // One case of a trajectory that takes time: some conditions that cannot change along it are decided. The plain
 // variables are the first state, and `end` gives a term's value in the last one.
+import { groupBy } from '../../../language/model/collections.js';
 import type { Flow } from '../../../language/model/system.js';
 import { any, isFalse, isRate, isTrue, not, variable, type Term, type Variable } from '../../../language/model/term.js';
 import {
@@ -10,10 +11,9 @@ import {
   variablesIn,
   type Substitution,
 } from '../../../language/model/traversal.js';
-import { groupBy } from '../../../language/model/collections.js';
-import { isContinuous } from '../calculus.js';
-import { solveFlows, trackedValue } from '../dynamics.js';
-import type { Model } from '../model.js';
+import { isContinuous } from '../semantics/calculus.js';
+import { solveFlows, trackedValue } from '../semantics/dynamics.js';
+import type { Model } from '../semantics/model.js';
 
 export const DURATION = variable('@duration');
 /** The time since the first point, in `curves`. */

@@ -4,7 +4,7 @@ import type { Site } from '../../../language/model/source.js';
 import { describeStep, isFaultless, type Step } from '../../../language/model/steps.js';
 import { conjunctsOf, sameTerm } from '../../../language/model/term.js';
 import { defaultsFor, evaluate, type Valuation } from '../../../language/model/traversal.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import type { Prover } from '../smt/prover.js';
 import { assuming, plainly, TRIVIAL, type Attempt, type Effort, type Lemma, type Premises } from './proofs.js';
 import { Trajectories } from './trajectories.js';

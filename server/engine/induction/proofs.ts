@@ -3,7 +3,7 @@ import type { Condition } from '../../../language/model/system.js';
 import type { Term } from '../../../language/model/term.js';
 import type { Budget } from '../budget.js';
 import type { Quote } from '../results.js';
-import type { Hypothesis, Outcome } from '../smt/prover.js';
+import type { Hypothesis, Outcome } from '../smt/obligation.js';
 
 /** A candidate invariant. */
 export interface Lemma {

@@ -33,7 +33,7 @@ import {
   type Substitution,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import { isLinear } from '../smt/abstraction.js';
 import type { Prover } from '../smt/prover.js';
 import { closureFacts, crossingFacts } from './crossings.js';

@@ -1,3 +1,7 @@
+// Clock translation (Bonifácio, section 2.8). Let `x' = g(x)`, where `x` is only compared with constants and set to them.
+// Between two neighbouring constants `x` is replaced by a clock, scaled to agree with it at both. No comparison can tell
+// the two apart, provided that `g` changes only while `x` is at a constant. The clock's rate is the distance over the
+// time that `x` needs for it, which is enclosed tightly.
 import { pairsOf } from '../../../language/model/collections.js';
 import { eliminate } from '../../../language/model/elimination.js';
 import { signOf } from '../../../language/model/rational.js';
@@ -22,18 +26,13 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { mentions, rewriting } from '../../../language/model/traversal.js';
-import { leavesOf } from '../branches.js';
-import { rateDefinition } from '../dynamics.js';
 import { NAUGHT, reciprocal, roundedValueOf, scaled, signIn, sizeOf, spanAround } from '../enclosure/span.js';
 import { integrate } from '../enclosure/taylor.js';
-import { Model } from '../model.js';
+import { leavesOf } from '../semantics/branches.js';
+import { rateDefinition } from '../semantics/dynamics.js';
+import { Model } from '../semantics/model.js';
 import { flowInCell } from './phase-portrait.js';
 import { ascendingCuts, rangeOver, rangesBetween, thresholdOf, thresholdsIn, type Range } from './ranges.js';
-
-// Clock translation (Bonifácio, section 2.8). Let `x' = g(x)`, where `x` is only compared with constants and set to them.
-// Between two neighbouring constants `x` is replaced by a clock, scaled to agree with it at both. No comparison can tell
-// the two apart, provided that `g` changes only while `x` is at a constant. The clock's rate is the distance over the
-// time that `x` needs for it, which is enclosed tightly.
 
 export interface Translation {
   flows: Flow[];

@@ -1,3 +1,4 @@
+// Ever closer linear models for one whose flows read its state. Each can do all that the original can.
 import { product, uniqueBy } from '../../../language/model/collections.js';
 import type { Flow } from '../../../language/model/system.js';
 import {
@@ -14,15 +15,13 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { rewriting, substituting, subtermsOf, variablesOf } from '../../../language/model/traversal.js';
-import { splitValues } from '../branches.js';
-import { Model } from '../model.js';
 import { Layout } from '../reach/layout.js';
+import { splitValues } from '../semantics/branches.js';
+import { Model } from '../semantics/model.js';
 import { isLinear } from '../smt/abstraction.js';
 import { translateToClock } from './clock-translation.js';
 import { flowInCell, gridOf } from './phase-portrait.js';
 import { rangesBetween, thresholdsIn } from './ranges.js';
-
-// Ever closer linear models for one whose flows read its state. Each can do all that the original can.
 
 export interface Linearised {
   model: Model;

@@ -1,3 +1,5 @@
+// Phase-portrait approximation (Bonifácio, section 2.8). The variables that a flow reads are cut into cells, and in each
+// cell the flow gives way to constant bounds. Every trajectory of the original is one of the result.
 import { differenceOf, groupByFactors, normalize } from '../../../language/model/polynomial.js';
 import { ONE, rational, ZERO, type Rational } from '../../../language/model/rational.js';
 import type { Flow } from '../../../language/model/system.js';
@@ -18,9 +20,6 @@ import {
 } from '../../../language/model/term.js';
 import { mapLiterals, mentions } from '../../../language/model/traversal.js';
 import { ascendingCuts, isWithin, rangeOver, type Range } from './ranges.js';
-
-// Phase-portrait approximation (Bonifácio, section 2.8). The variables that a flow reads are cut into cells, and in each
-// cell the flow gives way to constant bounds. Every trajectory of the original is one of the result.
 
 /** What follows from a comparison where the variables lie in their ranges. Others are left as they are. */
 function relaxed(comparison: Term, ranges: ReadonlyMap<string, Range>): Term {

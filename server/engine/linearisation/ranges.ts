@@ -1,3 +1,4 @@
+// Exact interval arithmetic on closed intervals, whose ends may be missing.
 import { groupBy, uniqueBy } from '../../../language/model/collections.js';
 import { differenceOf, linearOf } from '../../../language/model/polynomial.js';
 import { formatRational, signOf, ZERO, type Rational } from '../../../language/model/rational.js';
@@ -14,8 +15,6 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { subtermsOf } from '../../../language/model/traversal.js';
-
-// Exact interval arithmetic on closed intervals, whose ends may be missing.
 
 export interface Range {
   low?: Rational;

@@ -1,3 +1,5 @@
+// Lyapunov-like boundary functions (Damm et al., section 4.3): a quadratic that is negative at the start, positive in the
+// unsafe states, and does not rise. It is only a guess at a lemma, which induction then checks.
 import { uniqueBy } from '../../../language/model/collections.js';
 import { normalize, polynomialOf } from '../../../language/model/polynomial.js';
 import { printDecimals, printFormula } from '../../../language/model/printing.js';
@@ -34,9 +36,6 @@ import { conditionOfPlace, cornersOf } from './continuous.js';
 import { Program } from './program.js';
 import { degreeOf, regionsOf } from './regions.js';
 import { isPossible, SwitchedSystem, type Place } from './switched-system.js';
-
-// Lyapunov-like boundary functions (Damm et al., section 4.3): a quadratic that is negative at the start, positive in the
-// unsafe states, and does not rise. It is only a guess at a lemma, which induction then checks.
 
 export interface Barrier {
   /** One for all places, or one for each. */

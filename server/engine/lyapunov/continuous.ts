@@ -1,3 +1,4 @@
+// Switched affine systems in continuous time: one function for all, one for each location, or one for each piece of flow.
 import { pairsOf, product, uniqueBy } from '../../../language/model/collections.js';
 import { joinIntervals, type Interval } from '../../../language/model/interval.js';
 import { normalize, polynomialOf } from '../../../language/model/polynomial.js';
@@ -24,8 +25,6 @@ import { Coordinates } from './coordinates.js';
 import type { Landscape } from './descent.js';
 import { degreeOf, EVERYWHERE, formulaOfRegion, regionsOf, shadowsOf, type Region } from './regions.js';
 import { isPossible, SwitchedSystem, type Cell, type Hop, type Place } from './switched-system.js';
-
-// Switched affine systems in continuous time: one function for all, one for each location, or one for each piece of flow.
 
 const MOST_CORNERS = 64;
 

@@ -1,3 +1,4 @@
+// The expressions of a `stable` claim as the axes of the state space.
 import { normalize } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
 import {
@@ -21,11 +22,9 @@ import {
 } from '../../../language/model/traversal.js';
 import { isZero } from '../algebra/factoring.js';
 import { Unsupported } from '../budget.js';
-import { Model } from '../model.js';
 import { solveEquations } from '../search/unrolling.js';
+import { Model } from '../semantics/model.js';
 import { degreeOf, mayVanish, regionsOf } from './regions.js';
-
-// The expressions of a `stable` claim as the axes of the state space.
 
 export class Coordinates {
   readonly axes: Variable[] = [];

@@ -1,3 +1,4 @@
+// The search for quadratic functions that fall along every flow and never rise at a jump.
 import { normalize, polynomialOf } from '../../../language/model/polynomial.js';
 import type { Rational } from '../../../language/model/rational.js';
 import { add, mul, neg, num, sub, type Term } from '../../../language/model/term.js';
@@ -7,8 +8,6 @@ import { roundedValueOf } from '../enclosure/span.js';
 import { Coordinates } from './coordinates.js';
 import { Program, type Errors } from './program.js';
 import { degreeOf, mayVanish, type Region } from './regions.js';
-
-// The search for quadratic functions that fall along every flow and never rise at a jump.
 
 /** How the axes change in a region: by `rates` in each unit of time. */
 export interface Drift {

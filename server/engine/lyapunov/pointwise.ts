@@ -1,3 +1,5 @@
+// Checks a given Lyapunov function with the solver, for polynomial dynamics and symbolic parameters. For each value of the
+// parameters, a continuous derivative that is negative on closed sets stays away from 0 on every ring around the origin.
 import { differenceOf, groupByFactors, normalize } from '../../../language/model/polynomial.js';
 import { printTerm } from '../../../language/model/printing.js';
 import { rational } from '../../../language/model/rational.js';
@@ -23,9 +25,6 @@ import { Budget } from '../budget.js';
 import { Prover } from '../smt/prover.js';
 import { ContinuousSystem } from './continuous.js';
 import { degreeOf } from './regions.js';
-
-// Checks a given Lyapunov function with the solver, for polynomial dynamics and symbolic parameters. For each value of the
-// parameters, a continuous derivative that is negative on closed sets stays away from 0 on every ring around the origin.
 
 const TINY = num(rational(1, 1_000_000_000));
 

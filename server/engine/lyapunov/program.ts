@@ -1,3 +1,5 @@
+// Conditions on quadratic forms with unknown coefficients, as linear matrix inequalities. The S-procedure subtracts
+// products of a region's bounds. Whatever the solver proposes is rounded to rationals and checked exactly.
 import { pairsOf } from '../../../language/model/collections.js';
 import { groupByFactors, normalize, polynomialOf } from '../../../language/model/polynomial.js';
 import { formatRational, signOf, ZERO, type Rational } from '../../../language/model/rational.js';
@@ -23,9 +25,6 @@ import { roundedValueOf, sizeOf, spanOf, type Span } from '../enclosure/span.js'
 import { solveEquations } from '../search/unrolling.js';
 import { degreeOf, type Region } from './regions.js';
 import { findInteriorPoint, type Pencil } from './semidefinite.js';
-
-// Conditions on quadratic forms with unknown coefficients, as linear matrix inequalities. The S-procedure subtracts
-// products of a region's bounds. Whatever the solver proposes is rounded to rationals and checked exactly.
 
 /** Linear in the unknowns, by name. */
 type Entry = Map<string, Rational>;

@@ -1,3 +1,4 @@
+// Sets of states as the S-procedure takes them. Each is closed, and holds at least the states asked for.
 import { differenceOf, normalize, polynomialOf } from '../../../language/model/polynomial.js';
 import {
   all,
@@ -19,8 +20,6 @@ import { liftAll } from '../execution/curves.js';
 import { Polyhedron } from '../polyhedra/polyhedron.js';
 import { constraintTerm, Space } from '../polyhedra/space.js';
 import { withoutContained } from '../polyhedra/unions.js';
-
-// Sets of states as the S-procedure takes them. Each is closed, and holds at least the states asked for.
 
 export interface Region {
   /** Linear. Each is zero in the region. */

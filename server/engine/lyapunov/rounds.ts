@@ -1,3 +1,4 @@
+// A sampled-data loop as a map from just before one sample to just before the next: some steps, and then a bounded wait.
 import { definitionOf, eliminate } from '../../../language/model/elimination.js';
 import { linearOf } from '../../../language/model/polynomial.js';
 import { signOf, ZERO } from '../../../language/model/rational.js';
@@ -31,14 +32,12 @@ import {
 } from '../../../language/model/traversal.js';
 import { isZero } from '../algebra/factoring.js';
 import { Unsupported } from '../budget.js';
-import { rateDefinition } from '../dynamics.js';
 import { ELAPSED } from '../execution/curves.js';
 import { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { SymbolicState } from '../search/unrolling.js';
+import { rateDefinition } from '../semantics/dynamics.js';
 import { formulaOfRegion, regionOf, shadowsOf } from './regions.js';
 import { isPossible, SwitchedSystem, type Cell, type Place } from './switched-system.js';
-
-// A sampled-data loop as a map from just before one sample to just before the next: some steps, and then a bounded wait.
 
 export interface Round {
   condition: Term;

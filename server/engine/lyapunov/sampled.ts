@@ -1,3 +1,5 @@
+// Sampled-data loops and discretised systems. Over a wait `t` with one affine flow `x' = f(x)`, the state moves by
+// `t * gain * f(x)`. Its coefficients are enclosed, and the function must fall for all values within the enclosures.
 import type { Interval } from '../../../language/model/interval.js';
 import { groupByFactors, polynomialOf } from '../../../language/model/polynomial.js';
 import {
@@ -39,9 +41,6 @@ import { gainOf, higherTerms, type SpanMatrix } from './exponential.js';
 import { degreeOf, EVERYWHERE, mayVanish, regionsOf } from './regions.js';
 import { roundsOf, WAIT, type Round } from './rounds.js';
 import { isPossible, SwitchedSystem, type Cell } from './switched-system.js';
-
-// Sampled-data loops and discretised systems. Over a wait `t` with one affine flow `x' = f(x)`, the state moves by
-// `t * gain * f(x)`. Its coefficients are enclosed, and the function must fall for all values within the enclosures.
 
 export type Box = ReadonlyMap<string, Span>;
 

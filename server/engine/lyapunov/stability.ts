@@ -1,3 +1,4 @@
+// Decides `stable` claims, and finds the periods for which a loop can be shown stable.
 import { polynomialOf } from '../../../language/model/polynomial.js';
 import { printDecimals, printFormula, printTerm } from '../../../language/model/printing.js';
 import type { ClaimOf } from '../../../language/model/problem.js';
@@ -5,9 +6,9 @@ import { signOf, toDecimal } from '../../../language/model/rational.js';
 import { add, and, le, mul, not, num, TRUE, type Term, type Variable } from '../../../language/model/term.js';
 import { Budget, unlessTimedOut, Unsupported } from '../budget.js';
 import { middleOf, roundedValueOf, sizeOf, type Span } from '../enclosure/span.js';
-import { Model } from '../model.js';
 import { boundsOf } from '../reach/regions.js';
 import type { Answer } from '../results.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import { ContinuousSystem, rangeWithin, type Sharing } from './continuous.js';
@@ -17,8 +18,6 @@ import { flawIn } from './pointwise.js';
 import { NotSampled } from './rounds.js';
 import { SampledSystem, spanOfRange, TooWide, type Box } from './sampled.js';
 import { SwitchedSystem } from './switched-system.js';
-
-// Decides `stable` claims, and finds the periods for which a loop can be shown stable.
 
 type Question = Pick<ClaimOf<'stable'>, 'expressions' | 'period' | 'given'>;
 

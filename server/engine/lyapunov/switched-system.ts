@@ -1,3 +1,4 @@
+// A model as locations with affine pieces of flow, and the jumps between them. It has at least the model's behaviour.
 import { getOrCreate } from '../../../language/model/collections.js';
 import { normalize } from '../../../language/model/polynomial.js';
 import { unchanged, type Flow } from '../../../language/model/system.js';
@@ -17,17 +18,15 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { binding, namesOf, variablesIn, type Substitution, type Valuation } from '../../../language/model/traversal.js';
-import { splitValues } from '../branches.js';
 import { Unsupported } from '../budget.js';
-import { derivativeOf } from '../calculus.js';
 import { baseOf, Motion } from '../induction/motion.js';
-import { Model } from '../model.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import { Layout } from '../reach/layout.js';
 import { solveEquations, stepOptions, type SymbolicState } from '../search/unrolling.js';
+import { splitValues } from '../semantics/branches.js';
+import { derivativeOf } from '../semantics/calculus.js';
+import { Model } from '../semantics/model.js';
 import { shadowsOf } from './regions.js';
-
-// A model as locations with affine pieces of flow, and the jumps between them. It has at least the model's behaviour.
 
 export interface Place {
   /** The values of the discrete variables. */

@@ -1,5 +1,4 @@
 // A network's formulas as atoms. Variable `i` has the number `i`, and its primed form the number `count + i`.
-
 import { getOrCreate, product } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import { writersByVariable, type Effect, type Network } from '../../../language/model/network.js';

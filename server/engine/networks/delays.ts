@@ -1,6 +1,5 @@
 // The image of a zone as time passes, in either direction. Where an urgent edge stops time in part of a location, the
 // rest falls into convex cells, which a trajectory crosses one at a time.
-
 import { getOrCreate, product } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import type { NetworkAutomaton, NetworkLocation } from '../../../language/model/network.js';

@@ -1,5 +1,4 @@
 // A network's safety as a finding about the claim of its problem.
-
 import { newValueOf, problemOf, type NetworkProblem } from '../../../language/model/network-problem.js';
 import { locationVariable, type Network, type SafetyQuestion } from '../../../language/model/network.js';
 import { ONE, ZERO, type Rational } from '../../../language/model/rational.js';
@@ -8,10 +7,10 @@ import { unlessTimedOut, Unsupported } from '../budget.js';
 import { Rejection } from '../execution/replay.js';
 import { describeEnd } from '../execution/trace.js';
 import type { Move, Witness } from '../execution/witness.js';
-import { Model } from '../model.js';
 import { unknown, type Result } from '../results.js';
 import type { Resources } from '../scripts/reach-result.js';
-import { confirm, targetOf } from '../targets.js';
+import { Model } from '../semantics/model.js';
+import { confirm, targetOf } from '../semantics/targets.js';
 import { conclude } from '../verdicts.js';
 import { Graph } from './graph.js';
 import type { Safety } from './methods.js';

@@ -1,8 +1,7 @@
 // A network's moves between sets of states, with all that the searches on it share.
-
 import type { Network } from '../../../language/model/network.js';
 import type { Direction } from '../../../language/model/script.js';
-import type { Located } from '../hulls.js';
+import type { Located } from '../polyhedra/hulls.js';
 import { Zone } from '../polyhedra/zone.js';
 import type { Change } from './compiler.js';
 import { Delays } from './delays.js';

@@ -1,6 +1,5 @@
 // The image of a zone under a jump, in either direction. While the effect applies, the written variables stand twice,
 // plain and primed.
-
 import { memoized } from '../../../language/model/memo.js';
 import type { Direction } from '../../../language/model/script.js';
 import type { Atom } from '../polyhedra/atom.js';

@@ -1,5 +1,4 @@
 // A variable is dead where every automaton that reads it would first overwrite it. Forgetting it there loses nothing.
-
 import { cached, memoized } from '../../../language/model/memo.js';
 import type { Effect, NetworkAutomaton } from '../../../language/model/network.js';
 import type { Term } from '../../../language/model/term.js';

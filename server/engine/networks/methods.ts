@@ -1,8 +1,7 @@
 // The ways to decide whether a network can get from one region to another.
-
 import type { Term } from '../../../language/model/term.js';
-import { searchHulls, thresholdsOf, type HullGraph } from '../hulls.js';
 import type { Atom } from '../polyhedra/atom.js';
+import { searchHulls, thresholdsOf, type HullGraph } from '../polyhedra/hulls.js';
 import { Graph, pieceOf, type States } from './graph.js';
 import { followFrom, type Path } from './paths.js';
 import type { Place } from './product.js';

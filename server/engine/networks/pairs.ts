@@ -1,6 +1,5 @@
 // Which locations of two automata can occur together, judging by the labels alone. It is the least relation that holds
 // the start and is closed under the edges, where an edge needs only pairwise support (Haslum and Geffner's h²).
-
 import { pairsOf, uniqueBy } from '../../../language/model/collections.js';
 import { isAt } from '../../../language/model/network.js';
 import { all, and, bool, implies, not, type Term } from '../../../language/model/term.js';

@@ -1,6 +1,5 @@
 // The sets of states seen so far, indexed for the question whether one of them holds a new set. The index is a trie
 // over the locations and the values of the steady variables, which grows a level only where a bucket is crowded.
-
 import { getOrCreate, groupBy } from '../../../language/model/collections.js';
 import { Zone } from '../polyhedra/zone.js';
 import { ANY, type Place } from './product.js';

@@ -1,5 +1,4 @@
 // From a sequence of jumps to the exact sets of states along it, and from those to one timed run.
-
 import { intervalContains, simplestIn } from '../../../language/model/interval.js';
 import { numeratorOf, rational, ZERO, type Rational } from '../../../language/model/rational.js';
 import type { Atom } from '../polyhedra/atom.js';

@@ -1,5 +1,4 @@
 // The product of a network's automata, built only where it is reached.
-
 import { getOrCreate } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import {

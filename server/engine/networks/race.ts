@@ -1,5 +1,4 @@
 // Runs the methods in turns until one answers. If that takes a while, the forward ones move to the other core.
-
 import type { Network } from '../../../language/model/network.js';
 import { Budget, now } from '../budget.js';
 import type { Atom } from '../polyhedra/atom.js';

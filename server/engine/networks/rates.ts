@@ -1,6 +1,5 @@
 // The derivatives that a product location allows. Variables whose rates are not tied to each other are kept apart, so
 // that a zone pays only for those that it binds.
-
 import { connectedGroups, getOrCreate } from '../../../language/model/collections.js';
 import { memoized } from '../../../language/model/memo.js';
 import type { Direction } from '../../../language/model/script.js';

@@ -1,5 +1,4 @@
 // Regions: finite unions of convex sets of a network's states.
-
 import { groupBy } from '../../../language/model/collections.js';
 import { isAt, locationVariable, type Network } from '../../../language/model/network.js';
 import { all, any, conjunctsOf, type Application, type Term, type Variable } from '../../../language/model/term.js';

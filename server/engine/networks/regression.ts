@@ -1,6 +1,5 @@
 // A backward search that names only the automata that matter so far; the others may be in any location. It ignores
 // their invariants and urgency, so it finds too much: missing the start is a proof, and meeting it only a candidate.
-
 import { getOrCreate } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import { and, not, TRUE, type Term } from '../../../language/model/term.js';

@@ -1,5 +1,4 @@
 // Exact reachability in either direction, breadth first.
-
 import type { Direction } from '../../../language/model/script.js';
 import { unionIfConvex } from '../polyhedra/zone-unions.js';
 import { Zone } from '../polyhedra/zone.js';

@@ -1,3 +1,4 @@
+// Executions as numbers to plot.
 import { uniqueBy } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { differenceOf, normalize } from '../../../language/model/polynomial.js';
@@ -28,10 +29,8 @@ import {
 import { ELAPSED } from '../execution/curves.js';
 import { curvesOf, type Course } from '../execution/replay.js';
 import type { Delay, Move } from '../execution/witness.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import type { Drawing } from './types.js';
-
-// Executions as numbers to plot.
 
 const CURVE_POINTS = 24;
 const MOST_POINTS = 40_000;

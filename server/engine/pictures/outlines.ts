@@ -1,3 +1,4 @@
+// A formula in two variables as areas, borders and corners: exact polygons where it is linear, and else thin strips.
 import { pairsOf, uniqueBy } from '../../../language/model/collections.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
 import { printComparison } from '../../../language/model/printing.js';
@@ -5,7 +6,6 @@ import { formatRational, rational, signOf, type Rational } from '../../../langua
 import { add, all, ge, isComparison, keyOf, le, num, type Term, type Variable } from '../../../language/model/term.js';
 import { binding, holdsIn, subtermsOf, type Valuation } from '../../../language/model/traversal.js';
 import { rootIn } from '../algebra/extent.js';
-import { clearingDivisions } from '../divisions.js';
 import { roundedValueOf } from '../enclosure/span.js';
 import { ELAPSED, liftAll, survey, univariateOf } from '../execution/curves.js';
 import { rootCounter } from '../execution/univariate.js';
@@ -14,10 +14,9 @@ import { Polyhedron } from '../polyhedra/polyhedron.js';
 import { bigEntries } from '../polyhedra/row.js';
 import { constraintTerm, Space } from '../polyhedra/space.js';
 import { coalesce } from '../polyhedra/unions.js';
+import { clearingDivisions } from '../semantics/divisions.js';
 import { doubleOf } from './drawing.js';
 import type { Plane, Point } from './types.js';
-
-// A formula in two variables as areas, borders and corners: exact polygons where it is linear, and else thin strips.
 
 export type Outline = Pick<Plane, 'areas' | 'borders' | 'corners'>;
 export type Axes = readonly [Variable, Variable];

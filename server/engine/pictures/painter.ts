@@ -1,3 +1,4 @@
+// Answers requests for pictures. It keeps the last simulation, so that a further turn need not repeat the earlier ones.
 import { fingerprint } from '../../../language/model/fingerprint.js';
 import { TooLarge } from '../../../language/model/polynomial.js';
 import type { Problem } from '../../../language/model/problem.js';
@@ -7,14 +8,12 @@ import { all, NOW } from '../../../language/model/term.js';
 import { Budget, isTimeout, unlessTimedOut, Unsupported } from '../budget.js';
 import type { EnclosedMove } from '../enclosure/enclosed-moves.js';
 import { describeJump, traceOf } from '../execution/trace.js';
-import { Model } from '../model.js';
 import { Dice } from '../search/sampling.js';
+import { Model } from '../semantics/model.js';
 import { Prover, type ProverOptions } from '../smt/prover.js';
 import { levelPlane, parameterPlane, reachablePlane } from './planes.js';
 import { parametersFor, Playthrough } from './playthrough.js';
 import type { Picture, PictureRequest, Simulation, SimulationOptions } from './types.js';
-
-// Answers requests for pictures. It keeps the last simulation, so that a further turn need not repeat the earlier ones.
 
 export class Painter {
   private last?: { key: string; turns: string[]; playthrough: Playthrough };

@@ -1,3 +1,4 @@
+// Regions of parameters, reachable states, and level sets, each on two axes.
 import { groupBy, uniqueBy } from '../../../language/model/collections.js';
 import { printFormula, printTerm } from '../../../language/model/printing.js';
 import {
@@ -35,13 +36,13 @@ import {
 import { Budget, unlessTimedOut, Unsupported } from '../budget.js';
 import { roundedValueOf } from '../enclosure/span.js';
 import { shadowsOf } from '../lyapunov/regions.js';
-import { Model } from '../model.js';
 import { independentParts } from '../polyhedra/linear-solver.js';
 import { Space } from '../polyhedra/space.js';
 import { coalesce } from '../polyhedra/unions.js';
 import { newExploration, Scan } from '../reach/explorer.js';
 import { Dice } from '../search/sampling.js';
 import { completed } from '../search/unrolling.js';
+import { Model } from '../semantics/model.js';
 import { isLinear } from '../smt/abstraction.js';
 import { Prover } from '../smt/prover.js';
 import { solveRationally } from '../smt/rounding.js';
@@ -49,8 +50,6 @@ import { doubleOf, statesAlong } from './drawing.js';
 import { domainAround, landmarksOf, outlineOf, type Axes } from './outlines.js';
 import { parametersFor, Playthrough, valuesFrom } from './playthrough.js';
 import type { PictureRequest, Plane, PlaneOptions, Point } from './types.js';
-
-// Regions of parameters, reachable states, and level sets, each on two axes.
 
 const MOST_SHEETS = 600;
 const RUNS = 8;

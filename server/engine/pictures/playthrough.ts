@@ -1,3 +1,5 @@
+// One execution that a user steers, or leaves to chance. It is exact where it can be, and enclosed where values are
+// irrational. It shows what can happen, and never that something cannot.
 import { printTerm } from '../../../language/model/printing.js';
 import type { Claim } from '../../../language/model/problem.js';
 import { parseRational, rational, signOf, type Rational } from '../../../language/model/rational.js';
@@ -26,16 +28,13 @@ import { spanAround } from '../enclosure/span.js';
 import { ELAPSED } from '../execution/curves.js';
 import { curvesOf, type Course } from '../execution/replay.js';
 import type { Delay, Move } from '../execution/witness.js';
-import { Model } from '../model.js';
 import type { State } from '../results.js';
 import { ParameterSamples } from '../search/parameter-samples.js';
 import { Dice } from '../search/sampling.js';
 import { Simulator } from '../search/simulator.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { hasClosedForms } from '../synthesis/reaching.js';
-
-// One execution that a user steers, or leaves to chance. It is exact where it can be, and enclosed where values are
-// irrational. It shows what can happen, and never that something cannot.
 
 const LONGEST_WAIT = rational(10);
 const LARGEST_NUMBER = 1n << 160n;

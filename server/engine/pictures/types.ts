@@ -1,7 +1,6 @@
+// What the views draw. Plain data; numbers are doubles unless they are text.
 import type { Term, Variable } from '../../../language/model/term.js';
 import type { State, Trace } from '../results.js';
-
-// What the views draw. Plain data; numbers are doubles unless they are text.
 
 export type Point = [x: number, y: number];
 

@@ -1,5 +1,4 @@
 // A linear constraint that lists only the variables that it reads. Variables are numbered from 0.
-
 import { differenceOf, linearOf } from '../../../language/model/polynomial.js';
 import { numeratorOf } from '../../../language/model/rational.js';
 import { isComparison, type Term } from '../../../language/model/term.js';

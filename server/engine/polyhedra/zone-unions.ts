@@ -1,5 +1,4 @@
 // Finite unions of zones, by way of polyhedra over one support.
-
 import { closureOf, inequalitiesOf, oppositesOf, withRow, type Atom } from './atom.js';
 import { Polyhedron } from './polyhedron.js';
 import { combine, dot, unitRow, withZeroAt, type Scalar } from './row.js';

@@ -1,6 +1,5 @@
 // A non-empty convex set over many variables, of which few need a polyhedron: a variable is fixed to a whole number,
 // or free, or in the support. The empty set is `undefined`.
-
 import { atomOf, type Atom } from './atom.js';
 import { clearlyAbove, complementOf, Polyhedron } from './polyhedron.js';
 import { dot, gathered, withEntry, type Row } from './row.js';

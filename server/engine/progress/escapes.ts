@@ -39,9 +39,7 @@ import {
   variablesOf,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { polynomialIn } from '../calculus.js';
 import { ELAPSED } from '../execution/curves.js';
-import type { Model } from '../model.js';
 import {
   closureAt,
   delayOptions,
@@ -50,6 +48,8 @@ import {
   type DelayOption,
   type SymbolicState,
 } from '../search/unrolling.js';
+import { polynomialIn } from '../semantics/calculus.js';
+import type { Model } from '../semantics/model.js';
 
 interface Way {
   state: SymbolicState;

@@ -21,17 +21,17 @@ import {
   type Term,
 } from '../../../language/model/term.js';
 import { defaultsFor, mentions, subtermsOf, type Valuation } from '../../../language/model/traversal.js';
-import { leavesOf } from '../branches.js';
 import { Budget } from '../budget.js';
 import { Execution } from '../execution/replay.js';
 import { describeEnd } from '../execution/trace.js';
-import { Finder } from '../finder.js';
 import { relyingOn, type Induction } from '../induction/induction.js';
 import { offerGuesses } from '../induction/inference.js';
 import { assuming, plainly, type Attempt } from '../induction/proofs.js';
 import { counterstepOf, provedBy } from '../induction/reports.js';
-import type { Model } from '../model.js';
 import { Explorer } from '../reach/explorer.js';
+import { Finder } from '../search/finder.js';
+import { leavesOf } from '../semantics/branches.js';
+import type { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import { Escapes } from './escapes.js';

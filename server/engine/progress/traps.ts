@@ -1,16 +1,16 @@
 // States from which time cannot pass beyond some bound, whatever happens.
 import { add, eq, ge, gt, isNumeric, le, NOW, num, sameTerm } from '../../../language/model/term.js';
 import type { Valuation } from '../../../language/model/traversal.js';
-import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
+import { unlessTimedOut, Unsupported, type Budget } from '../budget.js';
 import { Execution } from '../execution/replay.js';
 import { asLemmas } from '../induction/guesses.js';
 import { Induction } from '../induction/induction.js';
 import { offerGuesses } from '../induction/inference.js';
-import type { Model } from '../model.js';
 import { Explorer } from '../reach/explorer.js';
 import { SafetySearch } from '../reach/safety.js';
 import { Dice } from '../search/sampling.js';
 import { Simulator, type Run } from '../search/simulator.js';
+import type { Model } from '../semantics/model.js';
 import { Prover, type ProverOptions } from '../smt/prover.js';
 
 /** Any bound would do, but polyhedra must get there in few steps if time does not stop. */

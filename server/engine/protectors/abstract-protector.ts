@@ -1,3 +1,5 @@
+// The abstract protector (Livadas and Lynch, section 4). Sets that pass these checks lie within those of the paper's
+// table 1. The guarantee itself follows from the last scene alone, which is the proof of Theorem 4 as one invariant.
 import { eliminate } from '../../../language/model/elimination.js';
 import type { Abstraction, SafeSets } from '../../../language/model/guarantee.js';
 import type { Problem } from '../../../language/model/problem.js';
@@ -20,7 +22,7 @@ import {
 } from '../../../language/model/term.js';
 import { binding, copying, namesOf, substitute } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import {
   actionsOn,
   conditionOf,
@@ -32,9 +34,6 @@ import {
   type Scene,
   type Statement,
 } from './scenes.js';
-
-// The abstract protector (Livadas and Lynch, section 4). Sets that pass these checks lie within those of the paper's
-// table 1. The guarantee itself follows from the last scene alone, which is the proof of Theorem 4 as one invariant.
 
 export interface Setting {
   plant: Problem;

@@ -1,3 +1,6 @@
+// Theorems 2 and 3 of Livadas and Lynch. Take the first point of an execution at which, or right after which, some of the
+// guarantees fail. If one of those relies on none of the others, all that it is given still holds, so it cannot fail.
+// There is such a one unless two guarantees on a cycle of reliance can fail together, which is what is ruled out here.
 import { uniqueBy } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
@@ -19,21 +22,17 @@ import {
 } from '../../../language/model/term.js';
 import { mapLiterals, mentions, variablesOf, type Valuation } from '../../../language/model/traversal.js';
 import { Budget } from '../budget.js';
-import { isContinuous } from '../calculus.js';
 import { statesAround } from '../induction/obligations.js';
 import { allOf, plainly, TRIVIAL, type Attempt } from '../induction/proofs.js';
 import { counterstepOf } from '../induction/reports.js';
 import { Trajectories } from '../induction/trajectories.js';
-import { Model } from '../model.js';
 import type { Counterstep } from '../results.js';
+import { isContinuous } from '../semantics/calculus.js';
+import { Model } from '../semantics/model.js';
 import { showSliced } from '../slicing/sliced-validity.js';
 import { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import type { Statement } from './scenes.js';
-
-// Theorems 2 and 3 of Livadas and Lynch. Take the first point of an execution at which, or right after which, some of the
-// guarantees fail. If one of those relies on none of the others, all that it is given still holds, so it cannot fail.
-// There is such a one unless two guarantees on a cycle of reliance can fail together, which is what is ruled out here.
 
 export interface Part extends Statement {
   name: string;

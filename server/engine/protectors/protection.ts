@@ -1,5 +1,4 @@
 // Decides the `guarantee` claims of one block, each by the rule that it names.
-
 import { getOrCreate, uniqueBy } from '../../../language/model/collections.js';
 import type { Guarantee, GuaranteeReference, GuaranteeRule } from '../../../language/model/guarantee.js';
 import { printFormula } from '../../../language/model/printing.js';
@@ -10,12 +9,12 @@ import { substituting } from '../../../language/model/traversal.js';
 import { Budget, unlessTimedOut } from '../budget.js';
 import { anyOf, plainly } from '../induction/proofs.js';
 import { counterstepOf } from '../induction/reports.js';
-import { Model } from '../model.js';
 import type { Method, Quote, Reason } from '../results.js';
+import { Model } from '../semantics/model.js';
 import { conjunctsNear } from '../slicing/nearby.js';
 import { SlicedInduction } from '../slicing/sliced-induction.js';
 import { showSliced } from '../slicing/sliced-validity.js';
-import type { Outcome as Proved } from '../smt/prover.js';
+import type { Outcome as Proved } from '../smt/obligation.js';
 import { Prover } from '../smt/prover.js';
 import { conclude, needsWellDefined, quote, stillOpen, type Finding } from '../verdicts.js';
 import { controllerGoals, faultInSignature, setScenes, stateConditions } from './abstract-protector.js';

@@ -1,3 +1,4 @@
+// The sets of the abstract protector for a linear plant, by backward reachability. They are checked like a user's own.
 import type { Abstraction, SafeSets } from '../../../language/model/guarantee.js';
 import type { Component } from '../../../language/model/system.js';
 import { and, any, eq, implies, not, num, or, TRUE, type Term } from '../../../language/model/term.js';
@@ -5,8 +6,6 @@ import { Budget, runSteps } from '../budget.js';
 import { Predecessors } from '../reach/predecessors.js';
 import type { Setting } from './abstract-protector.js';
 import { actionsOn, countdown, forSomeArguments, frozen, leadsInto, modelOf, unprotected } from './scenes.js';
-
-// The sets of the abstract protector for a linear plant, by backward reachability. They are checked like a user's own.
 
 export async function computeSafeSets(
   setting: Omit<Setting, 'statement'>,

@@ -1,3 +1,4 @@
+// The plant under the conditions that the proofs about protectors need.
 import { groupBy, uniqueBy } from '../../../language/model/collections.js';
 import { eliminate } from '../../../language/model/elimination.js';
 import type { Problem } from '../../../language/model/problem.js';
@@ -21,9 +22,7 @@ import {
 } from '../../../language/model/term.js';
 import { mentions, namesOf } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import { Model } from '../model.js';
-
-// The plant under the conditions that the proofs about protectors need.
+import { Model } from '../semantics/model.js';
 
 /** What a guarantee says, with nothing left to its rule. */
 export interface Statement {

@@ -2,13 +2,13 @@
 import { joinIntervals, type Interval } from '../../../language/model/interval.js';
 import type { ClaimOf } from '../../../language/model/problem.js';
 import { and, not, type Term } from '../../../language/model/term.js';
-import { branchesOf } from '../branches.js';
 import { Unsupported, type Budget } from '../budget.js';
-import { boundsFinding, comparedWith, intervalText } from '../expectations.js';
-import type { Model } from '../model.js';
 import { Polyhedron } from '../polyhedra/polyhedron.js';
+import { branchesOf } from '../semantics/branches.js';
+import type { Model } from '../semantics/model.js';
 import { withoutUnread } from '../slicing/unread.js';
 import type { Prover } from '../smt/prover.js';
+import { boundsFinding, comparedWith, intervalText } from '../synthesis/expectations.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import type { Sheet } from './exploration.js';
 import { Scan, type Explorer } from './explorer.js';

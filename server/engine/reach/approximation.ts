@@ -1,14 +1,13 @@
+// Shows that a target is unreachable by looking at more states than are reachable: with hulls, and with linearised flows.
 import { and, FALSE, isTrue, or, TRUE, type Term } from '../../../language/model/term.js';
-import { HULL_LEVELS, NEIGHBOURS_ONLY } from '../hulls.js';
 import { linearisationsOf } from '../linearisation/linearise.js';
-import type { Target } from '../targets.js';
+import { HULL_LEVELS, NEIGHBOURS_ONLY } from '../polyhedra/hulls.js';
+import type { Target } from '../semantics/targets.js';
 import type { Sheet } from './exploration.js';
 import { Exploration } from './exploration.js';
 import { newExploration } from './explorer.js';
 import { hitsIn, invariantOf, type Enclosure } from './safety.js';
 import { widen } from './widening.js';
-
-// Shows that a target is unreachable by looking at more states than are reachable: with hulls, and with linearised flows.
 
 const STEPS_BEFORE_WIDENING = 3000;
 

@@ -2,8 +2,8 @@
 import { getOrCreate } from '../../../language/model/collections.js';
 import { keyOf, type Term } from '../../../language/model/term.js';
 import type { Budget } from '../budget.js';
-import type { Model } from '../model.js';
 import { interruptibly } from '../polyhedra/cone.js';
+import type { Model } from '../semantics/model.js';
 import { Exploration, type Node } from './exploration.js';
 import { horizonOf } from './horizon.js';
 import { Layout } from './layout.js';

@@ -16,9 +16,9 @@ import {
 } from '../../../language/model/term.js';
 import { mapLiterals, variablesOf } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import type { Model } from '../model.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
-import { leavesOf } from '../branches.js';
+import { leavesOf } from '../semantics/branches.js';
+import type { Model } from '../semantics/model.js';
 
 function neverDecreases(model: Model, variable: Variable): boolean {
   const updates = model.components.flatMap(({ transitions }) =>

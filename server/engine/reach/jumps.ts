@@ -16,11 +16,11 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { binding, mentions, namesOf, variablesIn, type Valuation } from '../../../language/model/traversal.js';
-import { splitValues } from '../branches.js';
 import { Unsupported } from '../budget.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import type { Polyhedron } from '../polyhedra/polyhedron.js';
 import type { Space } from '../polyhedra/space.js';
+import { splitValues } from '../semantics/branches.js';
 import { isListed, type Layout, type Location } from './layout.js';
 
 /** A step with its finite arguments and choices decided. */

@@ -14,11 +14,11 @@ import {
   type Substitution,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { leavesOf } from '../branches.js';
 import { Unsupported } from '../budget.js';
-import type { Model } from '../model.js';
 import { independentParts } from '../polyhedra/linear-solver.js';
 import { Space } from '../polyhedra/space.js';
+import { leavesOf } from '../semantics/branches.js';
+import type { Model } from '../semantics/model.js';
 import { StandIns } from './stand-ins.js';
 
 export interface Location {

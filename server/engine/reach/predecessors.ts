@@ -1,19 +1,18 @@
+// Backward reachability in a linear model, from and to formulas.
 import { groupBy } from '../../../language/model/collections.js';
 import { noFault } from '../../../language/model/system.js';
 import { all, and, any, eq, keyOf, type Term, type Variable } from '../../../language/model/term.js';
 import { Unsupported } from '../budget.js';
-import { Model } from '../model.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
 import { Polyhedron, type Constraint } from '../polyhedra/polyhedron.js';
 import { constraintTerm } from '../polyhedra/space.js';
 import { coalesce, isCovered } from '../polyhedra/unions.js';
+import { Model } from '../semantics/model.js';
 import { sorted } from '../slicing/indices.js';
 import { DelayTable } from './delays.js';
 import type { Sheet } from './exploration.js';
 import { whereEnabled } from './jumps.js';
 import { isListed, Layout, type Location } from './layout.js';
-
-// Backward reachability in a linear model, from and to formulas.
 
 type States = Map<Location, Polyhedron[]>;
 

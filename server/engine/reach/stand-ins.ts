@@ -19,7 +19,7 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { binding, mentions, subtermsOf, type Substitution } from '../../../language/model/traversal.js';
-import { branchesOf } from '../branches.js';
+import { branchesOf } from '../semantics/branches.js';
 
 export class StandIns {
   private readonly byKey = new Map<string, { stand: Variable; original: Term }>();

@@ -1,14 +1,13 @@
+// The sets of states from which `bounds` and `synthesize` take their answers.
 import { TRUE, type Term } from '../../../language/model/term.js';
 import { Budget, runSteps, unlessTimedOut, Unsupported } from '../budget.js';
-import { HULL_LEVELS } from '../hulls.js';
 import { linearisationsOf } from '../linearisation/linearise.js';
+import { HULL_LEVELS } from '../polyhedra/hulls.js';
 import { coverLinearised } from './approximation.js';
 import type { Sheet } from './exploration.js';
 import { newExploration, Scan, type Question } from './explorer.js';
 import { Layout } from './layout.js';
 import { widen } from './widening.js';
-
-// The sets of states from which `bounds` and `synthesize` take their answers.
 
 /** Whether the sets that were shown hold just the states that matter. */
 export type Coverage = 'exact' | 'too few' | 'too many';

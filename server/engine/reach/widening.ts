@@ -1,12 +1,11 @@
+// Hulls and widening on an exploration's moves, for where the exact sets never stop growing.
 import { isComparison, variable } from '../../../language/model/term.js';
 import { subtermsOf } from '../../../language/model/traversal.js';
-import { searchHulls, thresholdsOf, type Level, type Located } from '../hulls.js';
 import { compileAtom } from '../polyhedra/atom.js';
+import { searchHulls, thresholdsOf, type Level, type Located } from '../polyhedra/hulls.js';
 import { Zone } from '../polyhedra/zone.js';
 import { Exploration, type Sheet } from './exploration.js';
 import type { Location } from './layout.js';
-
-// Hulls and widening on an exploration's moves, for where the exact sets never stop growing.
 
 /** Yields between steps. With `splitsCells`, sets in different cells of a domain stay apart. Returns sets that hold every state within the horizon, none of them bad. */
 export function* widen(

@@ -1,5 +1,4 @@
 // Runs a script. Each outer statement has the whole time limit.
-
 import { groupBy } from '../../../language/model/collections.js';
 import { cached } from '../../../language/model/memo.js';
 import type {

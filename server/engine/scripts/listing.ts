@@ -1,5 +1,4 @@
 // Regions and runs as plain data, ready to be printed.
-
 import type { Network } from '../../../language/model/network.js';
 import { formatRational, ZERO } from '../../../language/model/rational.js';
 import type { ListedConstraint, ListedPiece, ListedState } from '../../../language/model/script.js';

@@ -1,16 +1,15 @@
 // What one `reach` command stands for. Nothing is computed until a command asks, and then only as much as it needs:
 // whether the result meets a region is often easy where the whole result is infinite.
-
 import type { SafetyQuestion } from '../../../language/model/network.js';
 import type { Precision, RegionExpression } from '../../../language/model/script.js';
 import type { Term } from '../../../language/model/term.js';
 import { Budget, runSteps, unlessTimedOut } from '../budget.js';
-import { searchHulls } from '../hulls.js';
 import { Graph, pieceOf } from '../networks/graph.js';
 import { hullGraphOf, type Safety } from '../networks/methods.js';
 import { decideSafety, type Helper } from '../networks/race.js';
 import { regionTerm, type Region } from '../networks/regions.js';
 import { Sweep } from '../networks/sweep.js';
+import { searchHulls } from '../polyhedra/hulls.js';
 
 export interface Approximation {
   region: Region;

@@ -1,5 +1,4 @@
 // The values of a script's region variables, and the operations on them.
-
 import type { Direction, Precision } from '../../../language/model/script.js';
 import { Graph, pieceOf } from '../networks/graph.js';
 import { Regions, variablesBoundIn, type Piece, type Region } from '../networks/regions.js';

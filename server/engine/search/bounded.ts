@@ -33,10 +33,10 @@ import type { Budget } from '../budget.js';
 import { ELAPSED } from '../execution/curves.js';
 import { Execution } from '../execution/replay.js';
 import type { Move, Witness } from '../execution/witness.js';
+import { confirm, type Target } from '../semantics/targets.js';
 import type { Prover } from '../smt/prover.js';
 import { roundSolution } from '../smt/rounding.js';
 import type { Solution } from '../smt/solver.js';
-import { confirm, type Target } from '../targets.js';
 import type { ParameterSamples } from './parameter-samples.js';
 import {
   closureAt,

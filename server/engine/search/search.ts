@@ -3,12 +3,12 @@
 import { isTrue } from '../../../language/model/term.js';
 import type { Valuation } from '../../../language/model/traversal.js';
 import { mentions } from '../../../language/model/traversal.js';
-import { Unsupported, unlessTimedOut, type Budget } from '../budget.js';
+import { unlessTimedOut, Unsupported, type Budget } from '../budget.js';
 import { EnclosedExecution } from '../enclosure/enclosed-execution.js';
 import { Execution, type Course } from '../execution/replay.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
+import { confirm, type Target } from '../semantics/targets.js';
 import type { Prover } from '../smt/prover.js';
-import { confirm, type Target } from '../targets.js';
 import { BoundedSearch } from './bounded.js';
 import { ParameterSamples } from './parameter-samples.js';
 import { Dice } from './sampling.js';

@@ -18,7 +18,7 @@ import { ELAPSED, survey, type Survey } from '../execution/curves.js';
 import { letTimePass, Rejection } from '../execution/replay.js';
 import { rationalRoot } from '../execution/univariate.js';
 import type { Move, Witness } from '../execution/witness.js';
-import type { Model } from '../model.js';
+import type { Model } from '../semantics/model.js';
 import { sample, type Dice } from './sampling.js';
 import {
   closureAt,

@@ -40,13 +40,13 @@ import {
   variablesOf,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { splitValues } from '../branches.js';
-import { polynomialIn } from '../calculus.js';
-import { rateDefinition, solveFlows, trackedValue } from '../dynamics.js';
 import { ELAPSED, univariateOf } from '../execution/curves.js';
 import type { Delay, Jump } from '../execution/witness.js';
-import type { Model } from '../model.js';
 import { enumerate } from '../polyhedra/linear-solver.js';
+import { splitValues } from '../semantics/branches.js';
+import { polynomialIn } from '../semantics/calculus.js';
+import { rateDefinition, solveFlows, trackedValue } from '../semantics/dynamics.js';
+import type { Model } from '../semantics/model.js';
 
 /** A term for each state variable. A parameter without one stays symbolic. */
 export type SymbolicState = ReadonlyMap<string, Term>;

@@ -21,10 +21,10 @@ import {
   type Variable,
 } from '../../../language/model/term.js';
 import { mentions, namesOf, subtermsOf, variablesOf } from '../../../language/model/traversal.js';
-import { derivativeOf, isContinuous } from '../calculus.js';
-import { rateDefinition, trackedValue } from '../dynamics.js';
 import { baseOf } from '../induction/motion.js';
-import { Model } from '../model.js';
+import { derivativeOf, isContinuous } from '../semantics/calculus.js';
+import { rateDefinition, trackedValue } from '../semantics/dynamics.js';
+import { Model } from '../semantics/model.js';
 import type { Pairing } from './pairing.js';
 
 /** While `when` holds, the variable, or its derivative, equals `value`. */

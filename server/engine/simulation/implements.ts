@@ -1,12 +1,12 @@
 // Decides an `implements` claim: with the stated invariants, then by looking for a refutation, then with guessed ones.
 import { WELL_DEFINED, type ClaimOf } from '../../../language/model/problem.js';
 import type { Budget } from '../budget.js';
-import { Finder } from '../finder.js';
 import type { Induction } from '../induction/induction.js';
 import { offerGuesses } from '../induction/inference.js';
 import { Invariants } from '../induction/invariants.js';
 import type { Lemma } from '../induction/proofs.js';
 import { Explorer } from '../reach/explorer.js';
+import { Finder } from '../search/finder.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import { monitorFor } from './monitor.js';
 import { Pairing } from './pairing.js';

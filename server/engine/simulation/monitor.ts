@@ -22,13 +22,13 @@ import {
 } from '../../../language/model/term.js';
 import { binding, holdsIn, mentions } from '../../../language/model/traversal.js';
 import type { Budget } from '../budget.js';
-import { rateDefinition, trackedValue } from '../dynamics.js';
 import type { Execution } from '../execution/replay.js';
 import { describeEnd } from '../execution/trace.js';
-import { Model } from '../model.js';
 import type { Method } from '../results.js';
+import { rateDefinition, trackedValue } from '../semantics/dynamics.js';
+import { Model } from '../semantics/model.js';
+import type { Target } from '../semantics/targets.js';
 import type { Prover } from '../smt/prover.js';
-import type { Target } from '../targets.js';
 import { quote, type Finding } from '../verdicts.js';
 import type { Pairing } from './pairing.js';
 

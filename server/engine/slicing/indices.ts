@@ -1,8 +1,7 @@
+// The members of families, told apart by the whole numbers in their names.
 import { cached, memoized } from '../../../language/model/memo.js';
 import { keyOf, type Term, type Variable } from '../../../language/model/term.js';
 import { variablesOf } from '../../../language/model/traversal.js';
-
-// The members of families, told apart by the whole numbers in their names.
 
 const INDICES = /\[[^\]]*\]/g;
 const WHOLE = /(?<=[[ ])-?\d+(?=[,\]])/g;

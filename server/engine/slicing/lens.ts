@@ -1,3 +1,4 @@
+// The parts of a model as seen from the variables with a few indices. All other variables may be anything.
 import { uniqueBy } from '../../../language/model/collections.js';
 import { cached, memoized } from '../../../language/model/memo.js';
 import type { Parameters } from '../../../language/model/problem.js';
@@ -28,8 +29,6 @@ import {
   type Valuation,
 } from '../../../language/model/traversal.js';
 import { indicesIn, indicesOf, renumbered, sorted } from './indices.js';
-
-// The parts of a model as seen from the variables with a few indices. All other variables may be anything.
 
 /** A step with the arguments that its guard defines put in. */
 const plainStep = memoized((step: Step): Pick<Step, 'guard' | 'updates' | 'variables'> => {

@@ -1,16 +1,15 @@
+// Proves invariants of a family slice by slice, and equal slices once. The first move that broke any of them would be a
+// move of its slice, in which it is invariant.
 import { uniqueBy } from '../../../language/model/collections.js';
 import type { Condition } from '../../../language/model/system.js';
 import { conjunctsOf, disjunctsOf, keyOf, or, type Term } from '../../../language/model/term.js';
 import { Budget, Unsupported } from '../budget.js';
 import { standingLemmas } from '../induction/guesses.js';
 import { Induction } from '../induction/induction.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { indicesIn } from './indices.js';
 import { Slicer, type Lenses, type Slice } from './slicer.js';
-
-// Proves invariants of a family slice by slice, and equal slices once. The first move that broke any of them would be a
-// move of its slice, in which it is invariant.
 
 /** Splits a formula into conjuncts, also where one stands among the options of an `or`. */
 export function splitGoal(formula: Term, isPlain: (part: Term) => boolean): Term[] {

@@ -17,9 +17,9 @@ import {
 } from '../../../language/model/term.js';
 import { subtermsOf, variablesOf, type Valuation } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
-import { Model } from '../model.js';
-import { unitValues } from '../smt/prover.js';
+import { Model } from '../semantics/model.js';
 import { typedKey } from '../smt/solver.js';
+import { unitValues } from '../smt/units.js';
 import { indicesIn, indicesOf, sorted } from './indices.js';
 import { Lens } from './lens.js';
 

@@ -1,9 +1,9 @@
 import type { Flow } from '../../../language/model/system.js';
 import { conjunctsOf, type Term, type Variable } from '../../../language/model/term.js';
 import { mentions, variablesIn } from '../../../language/model/traversal.js';
-import { rateDefinition } from '../dynamics.js';
 import { baseOf } from '../induction/motion.js';
-import { Model } from '../model.js';
+import { rateDefinition } from '../semantics/dynamics.js';
+import { Model } from '../semantics/model.js';
 
 /**
  * Without the flows `x' = e` of variables that nothing else reads. Such an item can always be met, so it makes no

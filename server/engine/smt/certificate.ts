@@ -1,11 +1,10 @@
 // An invariant found by reachability, as one SMT-LIB script that restates the model and needs none of our algorithms.
-
 import { printTerm } from '../../../language/model/printing.js';
 import { anyFault } from '../../../language/model/system.js';
 import { and, any, disjunctsOf, FALSE, not, or, type Term } from '../../../language/model/term.js';
 import { copying } from '../../../language/model/traversal.js';
+import type { Target } from '../semantics/targets.js';
 import { arrivalOf, relationOf } from '../symbolic/relation.js';
-import type { Target } from '../targets.js';
 import { Script } from './encoding.js';
 
 export function certificateOf(title: string, target: Target, invariant: Term): string {

@@ -1,3 +1,4 @@
+// A transition system as Horn clauses for Spacer, and its answer as a term.
 import { pairsOf, uniqueBy } from '../../../language/model/collections.js';
 import { parseRational } from '../../../language/model/rational.js';
 import {
@@ -31,8 +32,6 @@ import {
 import { rewriting, variablesOf } from '../../../language/model/traversal.js';
 import { Unsupported } from '../budget.js';
 import { Script } from './encoding.js';
-
-// A transition system as Horn clauses for Spacer, and its answer as a term.
 
 export interface TransitionSystem {
   state: Variable[];

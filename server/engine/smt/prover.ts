@@ -17,8 +17,6 @@ import {
   ne,
   not,
   num,
-  TRUE,
-  type Constant,
   type Term,
   type Variable,
 } from '../../../language/model/term.js';
@@ -33,48 +31,12 @@ import {
   type Valuation,
 } from '../../../language/model/traversal.js';
 import { Budget } from '../budget.js';
-import { clearingDivisions, divisorsIn, type Sign } from '../divisions.js';
+import { clearingDivisions, divisorsIn, type Sign } from '../semantics/divisions.js';
 import { abstracted, isLinear, opaque } from './abstraction.js';
+import type { Decided, Hypothesis, Obligation, Outcome } from './obligation.js';
 import { Resolvents } from './resolvents.js';
 import { keyOfAll, remember, typedKey, type Solution, type Solver } from './solver.js';
-
-export interface Hypothesis<Source = unknown> {
-  holds: Term;
-  /** Whatever the caller wants to get back if this one is used. */
-  source?: Source;
-}
-
-export interface Obligation<Source = unknown> {
-  /** Says in words what is shown, for exports. */
-  title: string;
-  /** One of several ways to the same end, so that its failure is not worth exporting. */
-  isAttempt?: boolean;
-  /** Always needed. */
-  facts: readonly Term[];
-  hypotheses: readonly Hypothesis<Source>[];
-  goal: Term;
-}
-
-export interface Refutation {
-  status: 'invalid';
-  values: Valuation;
-  exact: boolean;
-}
-
-export type Outcome<Source = unknown> =
-  | { status: 'valid'; used: Source[]; assumptions: Condition[] }
-  | Refutation
-  /** `guess` solves the linear abstraction. With `isRefuted`, it refutes one of several rules that were tried. */
-  | { status: 'unknown'; guess?: Valuation; isRefuted?: boolean };
-
-/** An obligation as it was finally decided. */
-export interface Decided {
-  title: string;
-  status: 'unsat' | 'sat' | 'unknown';
-  formulas: Term[];
-  /** A further formula, which no values of the bound variables may satisfy. */
-  excluded?: { bound: Variable[]; formula: Term };
-}
+import { propagateUnits } from './units.js';
 
 /** Shared by all blocks and runs: for facts and a goal, the sets of hypotheses that were enough. */
 export type ProofCache = Map<string, string[][]>;
@@ -97,33 +59,6 @@ interface KnownSign {
   sign: Sign;
   fact: Term;
   support: Candidate<never>[];
-}
-
-/** The values that single literals give to finite variables. */
-export function unitValues(formulas: readonly Term[]): Map<string, Constant> {
-  const values = new Map<string, Constant>();
-  for (const literal of formulas.flatMap(conjunctsOf)) {
-    const [a, b] = 'args' in literal ? literal.args : [literal];
-    if (literal.op === 'var' || (literal.op === 'not' && a.op === 'var'))
-      values.set((a as Term & { op: 'var' }).name, literal.op === 'var' ? TRUE : FALSE);
-    else if (
-      literal.op === 'eq' &&
-      a.op === 'var' &&
-      (b.op === 'literal' || (b.op === 'num' && a.sort === 'int' && b.d === 1n))
-    )
-      values.set(a.name, b);
-  }
-  return values;
-}
-
-function propagateUnits(formulas: readonly Term[]): { formulas: Term[]; units: Map<string, Constant> } {
-  const units = new Map<string, Constant>();
-  let current = [...formulas];
-  for (let found = unitValues(current); found.size > 0; found = unitValues(current)) {
-    for (const [name, value] of found) units.set(name, value);
-    current = current.map(binding(found));
-  }
-  return { formulas: current.flatMap(conjunctsOf), units };
 }
 
 export class Prover {

@@ -1,3 +1,5 @@
+// Facts that spare a solver the same nonlinear argument in every case of a large formula. Where two comparisons differ
+// only by terms in a few variables, as `x + f(v) < y` and `x + g(v) >= y` do, the order of those terms often decides.
 import { getOrCreate, groupBy, pairsOf, uniqueBy } from '../../../language/model/collections.js';
 import { memoized } from '../../../language/model/memo.js';
 import {
@@ -22,9 +24,6 @@ import {
 import { Budget } from '../budget.js';
 import { isLinear } from './abstraction.js';
 import { keyOfAll, typedKey } from './solver.js';
-
-// Facts that spare a solver the same nonlinear argument in every case of a large formula. Where two comparisons differ
-// only by terms in a few variables, as `x + f(v) < y` and `x + g(v) >= y` do, the order of those terms often decides.
 
 interface Split {
   /** The part in the variables that occur only linearly, in its one form. */

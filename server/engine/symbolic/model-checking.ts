@@ -1,3 +1,5 @@
+// Safety of linear models with many discrete states, which are never listed. Spacer only proposes an invariant: it counts
+// once the solver has checked it against the model. k-induction and bounded search share one unrolling.
 import { ZERO, type Rational } from '../../../language/model/rational.js';
 import { sharesTaken, type Step } from '../../../language/model/steps.js';
 import { anyFault, unchanged } from '../../../language/model/system.js';
@@ -35,16 +37,13 @@ import { liftAll } from '../execution/curves.js';
 import { Execution } from '../execution/replay.js';
 import { trimmed } from '../execution/univariate.js';
 import type { Move } from '../execution/witness.js';
-import { Model } from '../model.js';
 import { completed } from '../search/unrolling.js';
+import { Model } from '../semantics/model.js';
+import { confirm, type Target } from '../semantics/targets.js';
 import { isLinear } from '../smt/abstraction.js';
 import { Prover } from '../smt/prover.js';
 import type { Solution } from '../smt/solver.js';
-import { confirm, type Target } from '../targets.js';
 import { arrivalOf, jumpOf, relationOf, STRETCH } from './relation.js';
-
-// Safety of linear models with many discrete states, which are never listed. Spacer only proposes an invariant: it counts
-// once the solver has checked it against the model. k-induction and bounded search share one unrolling.
 
 export type Checked = { invariant: Term } | { depth: number } | { execution: Execution };
 

@@ -1,3 +1,4 @@
+// A linear model as one formula between a state and the next.
 import { differenceOf, groupByFactors } from '../../../language/model/polynomial.js';
 import { isFaultless, type Step } from '../../../language/model/steps.js';
 import { anyFault, noFault } from '../../../language/model/system.js';
@@ -36,10 +37,8 @@ import {
   subtermsOf,
   type Substitution,
 } from '../../../language/model/traversal.js';
-import { Model } from '../model.js';
-import type { Target } from '../targets.js';
-
-// A linear model as one formula between a state and the next.
+import { Model } from '../semantics/model.js';
+import type { Target } from '../semantics/targets.js';
 
 export const STRETCH = variable('@duration');
 

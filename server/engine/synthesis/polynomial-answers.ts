@@ -1,3 +1,4 @@
+// `synthesize` and `bounds`, by symbolic execution and quantifier elimination.
 import { printTerm } from '../../../language/model/printing.js';
 import type { ClaimOf } from '../../../language/model/problem.js';
 import { termsOf } from '../../../language/model/system.js';
@@ -21,15 +22,13 @@ import { extentOf } from '../algebra/extent.js';
 import { printSolved } from '../algebra/presentation.js';
 import { Projection } from '../algebra/projection.js';
 import { Budget, unlessTimedOut, Unsupported } from '../budget.js';
-import { boundsFinding, comparedWith } from '../expectations.js';
-import { Model } from '../model.js';
 import { boundsOf } from '../reach/regions.js';
 import type { Answer } from '../results.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
+import { boundsFinding, comparedWith } from './expectations.js';
 import { valuesReaching, type Quest, type Reached } from './reaching.js';
-
-// `synthesize` and `bounds`, by symbolic execution and quantifier elimination.
 
 export interface Means {
   model: Model;

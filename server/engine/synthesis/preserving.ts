@@ -1,3 +1,4 @@
+// The weakest condition under which a formula survives one turn of a loop: a step, and the time up to the next one.
 import type { ClaimOf } from '../../../language/model/problem.js';
 import type { Step } from '../../../language/model/steps.js';
 import { termsOf } from '../../../language/model/system.js';
@@ -21,13 +22,11 @@ import { highestDegree } from '../algebra/virtual-substitution.js';
 import { Budget, Unsupported } from '../budget.js';
 import { asLemmas, ordersIn } from '../induction/guesses.js';
 import { Induction } from '../induction/induction.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import type { Finding } from '../verdicts.js';
 import { proverWith, regionFinding } from './polynomial-answers.js';
 import { hasClosedForms, valuesReaching, type Reached } from './reaching.js';
 import type { Route } from './unfolding.js';
-
-// The weakest condition under which a formula survives one turn of a loop: a step, and the time up to the next one.
 
 const reads = (term: Term, variables: readonly Variable[]): boolean =>
   variables.some(({ name }) => variablesOf(term).has(name));

@@ -1,3 +1,5 @@
+// The values of some variables for which a target is reachable, in a model with polynomial dynamics. Real executions give
+// the set from below, and it is exact once the other values are shown not to reach the target.
 import { unchanged } from '../../../language/model/system.js';
 import { and, FALSE, isRate, keyOf, not, num, type Term, type Variable } from '../../../language/model/term.js';
 import { binding, substitute, variablesIn, variablesOf } from '../../../language/model/traversal.js';
@@ -5,12 +7,9 @@ import { Projection } from '../algebra/projection.js';
 import type { Signs } from '../algebra/signs.js';
 import { Budget, unlessTimedOut } from '../budget.js';
 import { Motion } from '../induction/motion.js';
-import { Model } from '../model.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
 import { ClosedForms, summarising, Unfolding, type Route } from './unfolding.js';
-
-// The values of some variables for which a target is reachable, in a model with polynomial dynamics. Real executions give
-// the set from below, and it is exact once the other values are shown not to reach the target.
 
 export interface Quest {
   route: Route;

@@ -1,3 +1,4 @@
+// Symbolic execution: the paths of a model, each with the condition under which it can be taken.
 import { product } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { differenceOf } from '../../../language/model/polynomial.js';
@@ -29,7 +30,6 @@ import { Unsupported } from '../budget.js';
 import { ELAPSED } from '../execution/curves.js';
 import { DURATION } from '../induction/motion.js';
 import { Trajectories } from '../induction/trajectories.js';
-import { Model } from '../model.js';
 import {
   delayOptions,
   startOptions,
@@ -38,9 +38,8 @@ import {
   type DelayOption,
   type SymbolicState,
 } from '../search/unrolling.js';
+import { Model } from '../semantics/model.js';
 import { Prover } from '../smt/prover.js';
-
-// Symbolic execution: the paths of a model, each with the condition under which it can be taken.
 
 export interface Branch {
   state: SymbolicState;

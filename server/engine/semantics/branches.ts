@@ -1,6 +1,16 @@
-import { and, bool, isConstant, isFalse, not, sameTerm, sortOf, TRUE, type Term } from '../../language/model/term.js';
-import { rewriting, subtermsOf } from '../../language/model/traversal.js';
-import { Unsupported } from './budget.js';
+import {
+  and,
+  bool,
+  isConstant,
+  isFalse,
+  not,
+  sameTerm,
+  sortOf,
+  TRUE,
+  type Term,
+} from '../../../language/model/term.js';
+import { rewriting, subtermsOf } from '../../../language/model/traversal.js';
+import { Unsupported } from '../budget.js';
 
 const MOST_BRANCHES = 4096;
 

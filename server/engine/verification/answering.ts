@@ -1,22 +1,21 @@
-import type { Claim } from '../../language/model/problem.js';
-import { allHold } from '../../language/model/system.js';
-import type { Term } from '../../language/model/term.js';
-import { Budget, unlessTimedOut } from './budget.js';
-import { establishWithGuesses } from './induction/inference.js';
-import { Invariants } from './induction/invariants.js';
-import { decideStable, longestPeriod } from './lyapunov/stability.js';
-import { computeBounds, synthesize } from './reach/answers.js';
-import { boundsPolynomial, proverWith, synthesizePolynomial, type Means } from './synthesis/polynomial-answers.js';
-import { synthesizePreserving } from './synthesis/preserving.js';
-import { hasClosedForms } from './synthesis/reaching.js';
-import { expectsProof, isOfState } from './targets.js';
-import type { Finding } from './verdicts.js';
-import { Verification } from './verification.js';
-
 // The claims that ask for an answer or a function, and which method gets each.
+import type { Claim } from '../../../language/model/problem.js';
+import { allHold } from '../../../language/model/system.js';
+import type { Term } from '../../../language/model/term.js';
+import { Budget, unlessTimedOut } from '../budget.js';
+import { establishWithGuesses } from '../induction/inference.js';
+import { Invariants } from '../induction/invariants.js';
+import { decideStable, longestPeriod } from '../lyapunov/stability.js';
+import { computeBounds, synthesize } from '../reach/answers.js';
+import { expectsProof, isOfState } from '../semantics/targets.js';
+import { boundsPolynomial, proverWith, synthesizePolynomial, type Means } from '../synthesis/polynomial-answers.js';
+import { synthesizePreserving } from '../synthesis/preserving.js';
+import { hasClosedForms } from '../synthesis/reaching.js';
+import type { Finding } from '../verdicts.js';
+import type { Block } from './block.js';
 
 /** By induction, with the block's own invariants to help, even those that need the further assumption. */
-async function provesInvariant(block: Verification, holds: Term, assumed: Term, budget: Budget): Promise<boolean> {
+async function provesInvariant(block: Block, holds: Term, assumed: Term, budget: Budget): Promise<boolean> {
   const prover = await proverWith(block, [], assumed, budget);
   const { induction } = new Invariants(block.model.withParameters(prover.parameters), prover);
   const stated = block.problem.claims
@@ -27,7 +26,7 @@ async function provesInvariant(block: Verification, holds: Term, assumed: Term, 
 }
 
 /** Polyhedra go first. The other methods are slower, and wait for the last round, which has no limit of its own. */
-export async function answer(block: Verification, claim: Claim, most: number): Promise<void> {
+export async function answer(block: Block, claim: Claim, most: number): Promise<void> {
   const { explorer, prover, model, ledger } = block;
   const isLast = most === Infinity;
   const lastly = async (share: number, work: (budget: Budget) => Promise<Finding>): Promise<void> =>
@@ -51,7 +50,7 @@ export async function answer(block: Verification, claim: Claim, most: number): P
   );
 }
 
-export async function decideStability(block: Verification, claim: Claim): Promise<void> {
+export async function decideStability(block: Block, claim: Claim): Promise<void> {
   if (claim.kind !== 'stable') return;
   const proved = block.problem.claims.flatMap((each) =>
     each.kind === 'invariant' && block.ledger.holds(each) ? each.conjuncts : [],

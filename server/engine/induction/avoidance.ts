@@ -1,7 +1,9 @@
-import { pairsOf } from '../../language/model/collections.js';
-import { PHASES, type AvoidancePattern, type ClaimOf } from '../../language/model/problem.js';
-import type { Step } from '../../language/model/steps.js';
-import { emptyComponent, type Component } from '../../language/model/system.js';
+// The verification conditions that Damm et al. print for their collision-avoidance pattern (section 4.1), by their numbers.
+// Nothing rests on them: that there is no collision is an invariant with a proof of its own.
+import { pairsOf } from '../../../language/model/collections.js';
+import { PHASES, type AvoidancePattern, type ClaimOf } from '../../../language/model/problem.js';
+import type { Step } from '../../../language/model/steps.js';
+import { emptyComponent, type Component } from '../../../language/model/system.js';
 import {
   all,
   and,
@@ -18,20 +20,17 @@ import {
   rateOf,
   variable,
   type Term,
-} from '../../language/model/term.js';
-import { binding, mapLiterals, mentions, variablesOf } from '../../language/model/traversal.js';
-import { Budget, Unsupported } from './budget.js';
-import { derivativeOf, isContinuous } from './calculus.js';
-import { asLemmas, timingRelations } from './induction/guesses.js';
-import { Induction, relyingOn } from './induction/induction.js';
-import { allOf, assuming, plainly, TRIVIAL, type Attempt, type Lemma } from './induction/proofs.js';
-import { counterstepOf } from './induction/reports.js';
-import { Model } from './model.js';
-import { conditionOf } from './protectors/scenes.js';
-import { stillOpen, type Finding } from './verdicts.js';
-
-// The verification conditions that Damm et al. print for their collision-avoidance pattern (section 4.1), by their numbers.
-// Nothing rests on them: that there is no collision is an invariant with a proof of its own.
+} from '../../../language/model/term.js';
+import { binding, mapLiterals, mentions, variablesOf } from '../../../language/model/traversal.js';
+import { Budget, Unsupported } from '../budget.js';
+import { conditionOf } from '../protectors/scenes.js';
+import { derivativeOf, isContinuous } from '../semantics/calculus.js';
+import { Model } from '../semantics/model.js';
+import { stillOpen, type Finding } from '../verdicts.js';
+import { asLemmas, timingRelations } from './guesses.js';
+import { Induction, relyingOn } from './induction.js';
+import { allOf, assuming, plainly, TRIVIAL, type Attempt, type Lemma } from './proofs.js';
+import { counterstepOf } from './reports.js';
 
 type Phase = (typeof PHASES)[number];
 

@@ -1,6 +1,6 @@
 // Derivatives and integrals of terms along a trajectory.
-import { coefficientsIn, differenceOf, normalize, splitScale } from '../../language/model/polynomial.js';
-import { rational } from '../../language/model/rational.js';
+import { coefficientsIn, differenceOf, normalize, splitScale } from '../../../language/model/polynomial.js';
+import { rational } from '../../../language/model/rational.js';
 import {
   add,
   inv,
@@ -15,8 +15,8 @@ import {
   sub,
   type Term,
   type Variable,
-} from '../../language/model/term.js';
-import { mentions } from '../../language/model/traversal.js';
+} from '../../../language/model/term.js';
+import { mentions } from '../../../language/model/traversal.js';
 
 export type Moves = (variable: Variable) => boolean;
 

@@ -1,23 +1,23 @@
 // Warnings about a block whose claims may hold for the wrong reason. Random runs raise or dispel each doubt, and only a
 // proof makes it a warning.
-import { groupBy } from '../../language/model/collections.js';
-import { eliminate } from '../../language/model/elimination.js';
-import { printTerm } from '../../language/model/printing.js';
-import type { ClaimOf } from '../../language/model/problem.js';
-import type { Diagnostic } from '../../language/model/source.js';
-import { allHold, type Condition } from '../../language/model/system.js';
-import { any, conjunctsOf, not, NOW, type Term } from '../../language/model/term.js';
-import { binding, holdsIn, type Valuation } from '../../language/model/traversal.js';
-import { unlessTimedOut, Unsupported, type Budget } from './budget.js';
-import { stateOf, stateText } from './execution/trace.js';
-import { Finder } from './finder.js';
-import { Model } from './model.js';
-import { isTrap, movesUntilLastTime } from './progress/traps.js';
-import { ParameterSamples } from './search/parameter-samples.js';
-import { Dice } from './search/sampling.js';
-import { randomRuns } from './search/search.js';
-import { Simulator, type Run } from './search/simulator.js';
-import type { Verification } from './verification.js';
+import { groupBy } from '../../../language/model/collections.js';
+import { eliminate } from '../../../language/model/elimination.js';
+import { printTerm } from '../../../language/model/printing.js';
+import type { ClaimOf } from '../../../language/model/problem.js';
+import type { Diagnostic } from '../../../language/model/source.js';
+import { allHold, type Condition } from '../../../language/model/system.js';
+import { any, conjunctsOf, not, NOW, type Term } from '../../../language/model/term.js';
+import { binding, holdsIn, type Valuation } from '../../../language/model/traversal.js';
+import { unlessTimedOut, Unsupported, type Budget } from '../budget.js';
+import { stateOf, stateText } from '../execution/trace.js';
+import { isTrap, movesUntilLastTime } from '../progress/traps.js';
+import { Finder } from '../search/finder.js';
+import { ParameterSamples } from '../search/parameter-samples.js';
+import { Dice } from '../search/sampling.js';
+import { randomRuns } from '../search/search.js';
+import { Simulator, type Run } from '../search/simulator.js';
+import { Model } from '../semantics/model.js';
+import type { Block } from './block.js';
 
 const RUNS = 12;
 const FEWEST_RUNS = 3;
@@ -29,16 +29,16 @@ class Doubts {
   private readonly proved: ClaimOf<'invariant'>[];
 
   constructor(
-    private readonly verification: Verification,
+    private readonly block: Block,
     private readonly budget: Budget,
   ) {
-    this.proved = verification.problem.claims
+    this.proved = block.problem.claims
       .filter((claim) => claim.kind === 'invariant')
-      .filter((claim) => verification.ledger.holds(claim));
+      .filter((claim) => block.ledger.holds(claim));
   }
 
   async raise(): Promise<void> {
-    const { model, prover, ledger } = this.verification;
+    const { model, prover, ledger } = this.block;
     if (!ledger.isWellDefined) return;
     const narrowing = model.given.at(0) ?? model.components.find(({ name }) => name === 'initially')?.start[0];
     if (
@@ -68,19 +68,19 @@ class Doubts {
   }
 
   private async simulate(): Promise<void> {
-    const { model, prover } = this.verification;
+    const { model, prover } = this.block;
     const [dice, enough] = [new Dice(4), this.budget.atMost(120)];
     for await (const run of randomRuns(model, new ParameterSamples(prover, dice), dice, this.budget.atMost(400)))
       if (this.runs.push(run) >= RUNS || (this.runs.length >= FEWEST_RUNS && enough.remaining === 0)) return;
   }
 
   private async isUnreachable(states: Term): Promise<boolean> {
-    const { model, prover, explorer } = this.verification;
+    const { model, prover, explorer } = this.block;
     if (this.runs.some((run) => run.states.some((state) => holdsIn(states, state)))) return false;
     const finder = new Finder(explorer, prover, { model, states, faults: false });
     const found = await finder.byPolyhedra(this.budget.share(0.3), FEW_NODES);
     if (found) return !found.execution;
-    const { induction } = this.verification.invariants;
+    const { induction } = this.block.invariants;
     const lemmas = conjunctsOf(not(states)).map((holds) => ({ holds, origin: { text: 'a doubt', site: model.site } }));
     induction.add(lemmas);
     await induction.establish(lemmas, this.budget.share(0.3));
@@ -102,7 +102,7 @@ class Doubts {
 
   /** Where parameters are fixed or executions limited, an idle action is likely to be meant. */
   private async actionsNeverFire(): Promise<void> {
-    const { model } = this.verification;
+    const { model } = this.block;
     if (model.given.length > 0 || model.parameters.observables.some(({ value }) => value.op !== 'var')) return;
     const controlled = model.steps.filter(
       ({ label, shares }) =>
@@ -126,7 +126,7 @@ class Doubts {
   }
 
   private async timeStops(): Promise<void> {
-    const { model, prover } = this.verification;
+    const { model, prover } = this.block;
     const hasStopped = (run: Run): boolean => run.ending === 'stuck' || run.moves.length - movesUntilLastTime(run) > 8;
     for (const run of model.given.length > 0 ? [] : this.runs.filter(hasStopped).slice(0, 3)) {
       const state = run.states.at(-1)!;
@@ -146,7 +146,7 @@ class Doubts {
 
   /** The invariants that fail if the flows simply continue from the state. */
   private brokenIfTimeWentOn(state: Valuation): ClaimOf<'invariant'>[] {
-    const { model } = this.verification;
+    const { model } = this.block;
     const components = model.components.map((component) => ({
       ...component,
       constraints: [],
@@ -168,8 +168,8 @@ class Doubts {
   }
 }
 
-export async function raiseDoubts(verification: Verification, budget: Budget): Promise<Diagnostic[]> {
-  const doubts = new Doubts(verification, budget);
+export async function raiseDoubts(block: Block, budget: Budget): Promise<Diagnostic[]> {
+  const doubts = new Doubts(block, budget);
   try {
     await unlessTimedOut(doubts.raise());
   } catch (error) {

@@ -1,16 +1,15 @@
-import type { Endpoint, Interval } from '../../language/model/interval.js';
-import { printTerm } from '../../language/model/printing.js';
-import type { ClaimOf, ExpectedEnd } from '../../language/model/problem.js';
-import { observed } from '../../language/model/system.js';
-import { iff, not, num, sameTerm, type Term } from '../../language/model/term.js';
-import { Budget, Unsupported } from './budget.js';
-import { stateOf, stateText } from './execution/trace.js';
-import { boundsOf } from './reach/regions.js';
-import type { Answer, Bounds, Method } from './results.js';
-import { Prover } from './smt/prover.js';
-import { stillOpen, type Finding } from './verdicts.js';
-
 // Computed answers, and how they compare with what a claim expects.
+import type { Endpoint, Interval } from '../../../language/model/interval.js';
+import { printTerm } from '../../../language/model/printing.js';
+import type { ClaimOf, ExpectedEnd } from '../../../language/model/problem.js';
+import { observed } from '../../../language/model/system.js';
+import { iff, not, num, sameTerm, type Term } from '../../../language/model/term.js';
+import { Budget, Unsupported } from '../budget.js';
+import { stateOf, stateText } from '../execution/trace.js';
+import { boundsOf } from '../reach/regions.js';
+import type { Answer, Bounds, Method } from '../results.js';
+import { Prover } from '../smt/prover.js';
+import { stillOpen, type Finding } from '../verdicts.js';
 
 export const intervalText = ({ min, minAttained, max, maxAttained }: Bounds): string =>
   `${minAttained ? '[' : '('}${min ?? '-inf'}, ${max ?? 'inf'}${maxAttained ? ']' : ')'}`;

@@ -1,10 +1,9 @@
 // An over-approximation of the reachable states: a few convex sets for each location, joined by hulls and widened until
 // they stop growing. It can only show that no bad state is reachable. If it meets one, a finer level starts over.
-
-import { getOrCreate, uniqueBy } from '../../language/model/collections.js';
-import { atomKey, closureOf, inequalitiesOf, oppositesOf, type Atom } from './polyhedra/atom.js';
-import { constraintHullOf, convexHullOf } from './polyhedra/zone-unions.js';
-import { Zone } from './polyhedra/zone.js';
+import { getOrCreate, uniqueBy } from '../../../language/model/collections.js';
+import { atomKey, closureOf, inequalitiesOf, oppositesOf, type Atom } from './atom.js';
+import { constraintHullOf, convexHullOf } from './zone-unions.js';
+import { Zone } from './zone.js';
 
 export interface Located<Place> {
   place: Place;

@@ -1,9 +1,9 @@
 // Rewrites comparisons so that they hold no division. At zero, a reciprocal counts as 0, as it does in `inv`.
-import { uniqueBy } from '../../language/model/collections.js';
-import { memoized } from '../../language/model/memo.js';
-import { differenceOf, groupByFactors, normalize } from '../../language/model/polynomial.js';
-import { add, apply, eq, isComparison, ite, keyOf, mul, num, power, type Term } from '../../language/model/term.js';
-import { liftConditionals, rewriting, type Substitution } from '../../language/model/traversal.js';
+import { uniqueBy } from '../../../language/model/collections.js';
+import { memoized } from '../../../language/model/memo.js';
+import { differenceOf, groupByFactors, normalize } from '../../../language/model/polynomial.js';
+import { add, apply, eq, isComparison, ite, keyOf, mul, num, power, type Term } from '../../../language/model/term.js';
+import { liftConditionals, rewriting, type Substitution } from '../../../language/model/traversal.js';
 
 /** What is known of a divisor. */
 export type Sign = 'positive' | 'negative' | 'nonzero' | undefined;

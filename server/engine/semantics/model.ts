@@ -1,8 +1,8 @@
 // A system with its parameters, in the form that the methods share.
-import { groupBy } from '../../language/model/collections.js';
-import type { Parameters, Problem } from '../../language/model/problem.js';
-import type { Site } from '../../language/model/source.js';
-import { jointSteps, type Step } from '../../language/model/steps.js';
+import { groupBy } from '../../../language/model/collections.js';
+import type { Parameters, Problem } from '../../../language/model/problem.js';
+import type { Site } from '../../../language/model/source.js';
+import { jointSteps, type Step } from '../../../language/model/steps.js';
 import {
   allHold,
   anyFault,
@@ -13,7 +13,7 @@ import {
   type Flow,
   type Observable,
   type System,
-} from '../../language/model/system.js';
+} from '../../../language/model/system.js';
 import {
   all,
   and,
@@ -28,8 +28,8 @@ import {
   rateOf,
   type Term,
   type Variable,
-} from '../../language/model/term.js';
-import { binding, namesOf, type Valuation } from '../../language/model/traversal.js';
+} from '../../../language/model/term.js';
+import { binding, namesOf, type Valuation } from '../../../language/model/traversal.js';
 
 export class Model {
   readonly components: readonly Component[];

@@ -1,5 +1,5 @@
-import type { Claim } from '../../language/model/problem.js';
-import { Budget, now } from './budget.js';
+import type { Claim } from '../../../language/model/problem.js';
+import { Budget, now } from '../budget.js';
 
 /** The time that each claim has left. Work on a claim happens in several rounds, between those of the others. */
 export class Allowance {

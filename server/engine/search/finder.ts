@@ -1,18 +1,18 @@
 // Whether a target is reachable: by polyhedra where the model is linear, and otherwise by a search.
-import { anyFault } from '../../language/model/system.js';
-import type { Term } from '../../language/model/term.js';
-import type { Valuation } from '../../language/model/traversal.js';
-import { Budget, Unsupported, isTimeout, unlessTimedOut } from './budget.js';
-import type { Course } from './execution/replay.js';
-import { interruptibly } from './polyhedra/cone.js';
-import { approximate } from './reach/approximation.js';
-import type { Explorer } from './reach/explorer.js';
-import { SafetySearch, type Enclosure } from './reach/safety.js';
-import type { Method } from './results.js';
-import { Search } from './search/search.js';
-import type { Prover } from './smt/prover.js';
-import { SymbolicChecker } from './symbolic/model-checking.js';
-import type { Target } from './targets.js';
+import { anyFault } from '../../../language/model/system.js';
+import type { Term } from '../../../language/model/term.js';
+import type { Valuation } from '../../../language/model/traversal.js';
+import { Budget, isTimeout, unlessTimedOut, Unsupported } from '../budget.js';
+import type { Course } from '../execution/replay.js';
+import { interruptibly } from '../polyhedra/cone.js';
+import { approximate } from '../reach/approximation.js';
+import type { Explorer } from '../reach/explorer.js';
+import { SafetySearch, type Enclosure } from '../reach/safety.js';
+import type { Method } from '../results.js';
+import type { Target } from '../semantics/targets.js';
+import type { Prover } from '../smt/prover.js';
+import { SymbolicChecker } from '../symbolic/model-checking.js';
+import { Search } from './search.js';
 
 /** Without an execution, the target is unreachable. */
 export interface Found {

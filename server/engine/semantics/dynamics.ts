@@ -1,8 +1,8 @@
 // Solving flow items for the variables that they govern.
-import { definitionOf } from '../../language/model/elimination.js';
-import type { Flow } from '../../language/model/system.js';
-import { add, conjunctsOf, isRate, rateOf, type Term, type Variable } from '../../language/model/term.js';
-import { binding, mentions } from '../../language/model/traversal.js';
+import { definitionOf } from '../../../language/model/elimination.js';
+import type { Flow } from '../../../language/model/system.js';
+import { add, conjunctsOf, isRate, rateOf, type Term, type Variable } from '../../../language/model/term.js';
+import { binding, mentions } from '../../../language/model/traversal.js';
 import { integralOf } from './calculus.js';
 
 /** What an item makes the variable's derivative equal to. It may read other derivatives. */

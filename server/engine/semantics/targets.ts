@@ -1,15 +1,15 @@
 // What a search for an execution aims at, and what finding it means for a claim.
-import { printTerm } from '../../language/model/printing.js';
-import type { Claim, ClaimOf } from '../../language/model/problem.js';
-import { allHold, anyFault } from '../../language/model/system.js';
-import { gt, not, NOW, or, type Term } from '../../language/model/term.js';
-import { evaluate, holdsIn, type Valuation } from '../../language/model/traversal.js';
-import { Execution, Rejection, type Course } from './execution/replay.js';
-import { describeEnd } from './execution/trace.js';
-import type { Witness } from './execution/witness.js';
+import { printTerm } from '../../../language/model/printing.js';
+import type { Claim, ClaimOf } from '../../../language/model/problem.js';
+import { allHold, anyFault } from '../../../language/model/system.js';
+import { gt, not, NOW, or, type Term } from '../../../language/model/term.js';
+import { evaluate, holdsIn, type Valuation } from '../../../language/model/traversal.js';
+import { Execution, Rejection, type Course } from '../execution/replay.js';
+import { describeEnd } from '../execution/trace.js';
+import type { Witness } from '../execution/witness.js';
+import type { Method } from '../results.js';
+import { quote, type Finding } from '../verdicts.js';
 import type { Model } from './model.js';
-import type { Method } from './results.js';
-import { quote, type Finding } from './verdicts.js';
 
 export type SafetyClaim = ClaimOf<'invariant' | 'wellDefined' | 'reachable' | 'eventually'>;
 

@@ -1,7 +1,7 @@
 // What is known of each claim in a block. A result goes out as soon as nothing can change it.
-import type { Claim } from '../../language/model/problem.js';
-import type { Result } from './results.js';
-import { conclude, isSettled, needsWellDefined, stillOpen, type Finding } from './verdicts.js';
+import type { Claim } from '../../../language/model/problem.js';
+import type { Result } from '../results.js';
+import { conclude, isSettled, needsWellDefined, stillOpen, type Finding } from '../verdicts.js';
 
 export class Ledger {
   private readonly findings = new Map<Claim, Finding>();

@@ -1,0 +1,118 @@
+// One `verify` block while its claims are decided: what is known of each, and the time that each has left.
+import { TooLarge } from '../../../language/model/polynomial.js';
+import type { Claim, ClaimOf, Problem } from '../../../language/model/problem.js';
+import { mapTerms, termsOf } from '../../../language/model/system.js';
+import { Budget, Interrupted, isTimeout, Unsupported } from '../budget.js';
+import { Invariants, type StateClaim } from '../induction/invariants.js';
+import { Explorer } from '../reach/explorer.js';
+import type { Result } from '../results.js';
+import type { Library } from '../reuse/transfer.js';
+import { Model } from '../semantics/model.js';
+import { isOfState } from '../semantics/targets.js';
+import { Prover, type ProverOptions } from '../smt/prover.js';
+import { stillOpen, type Finding } from '../verdicts.js';
+import { Allowance } from './allowance.js';
+import { Ledger } from './ledger.js';
+
+export interface Setup extends ProverOptions {
+  library: Library;
+  /** For each claim, in milliseconds. */
+  timeout: number;
+  signal: AbortSignal;
+  /** Gets the invariant behind each proof by reachability, as SMT-LIB. */
+  onCertificate?: (title: string, script: string) => void;
+}
+
+export class Block {
+  readonly model: Model;
+  readonly ledger: Ledger;
+  readonly explorer = new Explorer();
+  readonly wellDefined: ClaimOf<'wellDefined'>;
+  readonly wanted: Claim[];
+  readonly allowance: Allowance;
+  private cachedInvariants?: Invariants;
+
+  constructor(
+    readonly written: Problem,
+    readonly problem: Problem,
+    readonly prover: Prover,
+    readonly setup: Setup,
+    names: ReadonlySet<string>,
+    onResult: (name: string, result: Result) => void,
+  ) {
+    this.model = Model.of(problem);
+    this.wellDefined = problem.claims.find((claim) => claim.kind === 'wellDefined')!;
+    this.wanted = [
+      this.wellDefined,
+      ...problem.claims.filter((claim) => claim !== this.wellDefined && names.has(claim.name)),
+    ];
+    this.allowance = new Allowance(setup.timeout, setup.signal);
+    this.ledger = new Ledger(this.wellDefined, this.wanted, ({ name }, result) => onResult(name, result));
+  }
+
+  /** `wellDefined` is always decided. The block's audits must have passed. */
+  static async of(
+    written: Problem,
+    names: ReadonlySet<string>,
+    setup: Setup,
+    onResult: (name: string, result: Result) => void,
+  ): Promise<Block> {
+    const prover = new Prover(written.parameters, setup);
+    const simplify = await prover.learnSigns(termsOf(written), Budget.of(20_000, setup.signal));
+    const { parameters } = written;
+    const problem = {
+      ...mapTerms(written, simplify),
+      parameters: { ...parameters, faults: mapTerms(parameters.faults, simplify) },
+    };
+    return new Block(written, problem, prover, setup, names, onResult);
+  }
+
+  get invariants(): Invariants {
+    if (this.cachedInvariants) return this.cachedInvariants;
+    const invariants = (this.cachedInvariants = new Invariants(this.model, this.prover));
+    for (const claim of this.problem.claims.filter(isOfState)) if (this.ledger.holds(claim)) invariants.accept(claim);
+    return invariants;
+  }
+
+  open(): Claim[] {
+    return this.wanted.filter((claim) => this.ledger.isOpen(claim));
+  }
+
+  record(claim: Claim, finding: Finding): void {
+    this.ledger.record(claim, finding);
+    if (!isOfState(claim) || finding.kind === 'open') return;
+    if (finding.kind === 'executed') this.cachedInvariants?.reject(claim);
+    else if (finding.method === 'polyhedra' || finding.method === 'symbolic') this.adopt(claim);
+  }
+
+  /** Lets later proofs build on an invariant that was proved without `invariants`. */
+  adopt(claim: StateClaim): void {
+    this.cachedInvariants?.accept(claim);
+  }
+
+  /** Whatever goes wrong with one claim leaves it open, and the others alone. */
+  async attempt(
+    claim: Claim,
+    share: number,
+    most: number,
+    work: (budget: Budget) => Promise<Finding | undefined>,
+  ): Promise<void> {
+    try {
+      const finding = await this.allowance.spend(claim, share, most, work);
+      if (finding) this.record(claim, finding);
+    } catch (error) {
+      if (error instanceof Interrupted && !isTimeout(error)) throw error;
+      if (isTimeout(error)) return;
+      const isLimit = error instanceof Unsupported || error instanceof TooLarge || error instanceof RangeError;
+      const text = error instanceof RangeError ? 'the model is too large' : (error as Error).message;
+      if (!isLimit && process.env.HIOA_DEBUG) console.error(error);
+      if (!isLimit || !this.ledger.findingOf(claim))
+        this.record(
+          claim,
+          isLimit
+            ? stillOpen('unsupported', `No method applies: ${text}.`)
+            : stillOpen('internal-error', `HIOA failed on this claim: ${text}.`),
+        );
+    }
+  }
+}
