@@ -15,8 +15,7 @@ enum Level {
 }
 
 /** A model variable as the user would write it. Copies and tags keep only the name that they came from. */
-export const variableText = (name: string): string =>
-  name.replace(/[@~][\w.]*/g, '').replace(/^(.*)\?(none|inf)$/, '$1 = $2');
+const variableText = (name: string): string => name.replace(/[@~][\w.]*/g, '').replace(/^(.*)\?(none|inf)$/, '$1 = $2');
 
 const isNegative = (term: Term): boolean =>
   term.op === 'num' ? term.n < 0n : term.op === 'mul' && isNegative(term.args[0]);

@@ -28,7 +28,7 @@ function positionsAfter(pattern: string, from: number, text: string): Set<number
   );
 }
 
-export function patternFormula(pattern: string, automata: readonly NetworkAutomaton[]): Term {
+function patternFormula(pattern: string, automata: readonly NetworkAutomaton[]): Term {
   if (pattern === '$') return TRUE;
   const known = new Map<string, Term>();
   const rest = (index: number, from: number): Term =>

@@ -13,7 +13,7 @@ import { resultOfEnd, type Limits } from './messages.js';
 import type { Runner } from './runner.js';
 import type { ClaimStatus } from './verifier.js';
 
-export const FORMATS: Partial<Record<string, 'hytech' | 'phaver' | 'spaceex'>> = {
+const FORMATS: Partial<Record<string, 'hytech' | 'phaver' | 'spaceex'>> = {
   '.hy': 'hytech',
   '.pha': 'phaver',
   '.xml': 'spaceex',

@@ -32,7 +32,13 @@ function instancesIn(folder) {
   return [...pairs.filter(([model]) => model), ...alone.map((file) => [file])];
 }
 
-/** The peak memory is Linux's high-water mark, as last seen. */
+function peakOf(pid) {
+  const own = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
+  return children.reduce((sum, child) => sum + peakOf(child), own);
+}
+
+/** The peak memory is the sum of Linux's high-water marks of the process and those below it. */
 export function run(command, args) {
   return new Promise((resolve) => {
     const started = performance.now();
@@ -40,7 +46,7 @@ export function run(command, args) {
     let [output, megabytes] = ['', NaN];
     const watch = setInterval(() => {
       try {
-        megabytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] / 1024;
+        megabytes = Math.max(megabytes || 0, peakOf(child.pid));
       } catch {
         // The process has just ended, or this is not Linux.
       }

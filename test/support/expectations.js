@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import { audit, MAIN, verify } from './specs.js';
 
-export const unmarked = (text) => text.replace(/[«»]/g, '');
+const unmarked = (text) => text.replace(/[«»]/g, '');
 
 export function offsetOf(text, { line, character }) {
   return text

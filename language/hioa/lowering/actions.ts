@@ -58,7 +58,7 @@ export function declareAction(placed: Placed<ast.Action>): ActionDeclaration {
   return { ...placed, positions };
 }
 
-export function positionsAgree(a: Position, b: Position): boolean {
+function positionsAgree(a: Position, b: Position): boolean {
   if ('fixed' in a)
     return 'fixed' in b
       ? areComparable(a.fixed, b.fixed)

@@ -1,6 +1,13 @@
 // One automaton with its arguments fixed.
 import { groupBy } from '../../model/collections.js';
-import { anyFault, type Component, type Condition, type Fault, type Transition } from '../../model/system.js';
+import {
+  anyFault,
+  emptyComponent,
+  type Component,
+  type Condition,
+  type Fault,
+  type Transition,
+} from '../../model/system.js';
 import { all, and, any, eq, isComparison, isFalse, isTrue, not, NOW, type Term } from '../../model/term.js';
 import { mentions, namesOf } from '../../model/traversal.js';
 import type * as ast from '../generated/ast.js';
@@ -161,27 +168,20 @@ export function instantiate(outer: Scope, node: ast.Automaton, values: Value[], 
   const inputs = variables.all.filter(({ direction }) => direction === 'input');
   const locals = variables.all.filter(({ direction }) => direction !== 'input');
   const continuous: Component = {
-    name,
-    locals: locals.flatMap(({ cell }) => cell.variables),
+    ...emptyComponent(
+      name,
+      locals.flatMap(({ cell }) => cell.variables),
+      nameSiteOf(node),
+    ),
     inputs: inputs.flatMap(({ cell }) => cell.variables),
     inputTypes: all(inputs.map(({ cell }) => anyValueIn(cell))),
     observables: variables.all.map((variable) => observe(indexedName(variable.name, variable.indices), variable.value)),
-    start: [],
-    constraints: [],
-    whiles: [],
-    stops: [],
-    flows: [],
-    labels: [],
-    transitions: [],
-    tasks: [],
     typeFaults: locals.flatMap(typeFaultsOf),
     faults: [
       ...faults,
       ...variables.all.flatMap(({ cell }) => cell.type.faults),
       ...[...actions.values()].flat().flatMap(signatureFaults),
     ],
-    startFaults: [],
-    site: nameSiteOf(node),
   };
   lowerStart(scope, members, variables, continuous);
   lowerTrajectories(scope, members, variables, continuous);

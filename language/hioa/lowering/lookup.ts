@@ -171,8 +171,7 @@ function fold<T>({ options, faults, fallback }: Selection<T>, read: (item: T) =>
   return faults.length === 0 ? value : { ...value, faults: faultsOf({ faults }, value) };
 }
 
-export const selectVariable = (scope: Scope, node: ast.Expression): Selection<FamilyMember> =>
-  selectIn(scope, node, 'value');
+const selectVariable = (scope: Scope, node: ast.Expression): Selection<FamilyMember> => selectIn(scope, node, 'value');
 
 export const readMember = (scope: Scope, { cell, value }: FamilyMember): Value =>
   (cell && scope.written?.get(cell)) ?? value;

@@ -42,11 +42,6 @@ export class Composer {
   private readonly instances: Cache<string, Instance> = new Map();
   private readonly underway = new Set<ast.SystemDeclaration>();
 
-  /** Every instance that a system has named so far, apart from those with an error. */
-  get wellFormed(): Instance[] {
-    return [...this.instances.values()].filter(({ failed }) => !failed).map(({ result }) => result);
-  }
-
   partsOf(scope: Scope, node: ast.SystemExpression): Part[] {
     scope.globals.context.spend(node, 150);
     const parts = this.partsByForm(scope, node);

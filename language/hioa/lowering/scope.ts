@@ -50,7 +50,7 @@ export interface Names {
 
 export type Tables = { [Space in keyof Meanings]?: ReadonlyMap<string, Meanings[Space]> };
 
-export function namesFrom(tables: Tables, outer?: Names): Names {
+function namesFrom(tables: Tables, outer?: Names): Names {
   return {
     find: (space, name) => tables[space]?.get(name) ?? outer?.find(space, name),
     list: (space) => [...(tables[space]?.keys() ?? []), ...(outer?.list(space) ?? [])],

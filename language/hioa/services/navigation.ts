@@ -18,7 +18,7 @@ export function nodesAt({ declarations }: ParsedFile, position: Position): AstNo
 
 const LONGEST_DECLARATION = 400;
 
-export function declarationText({ node, kind, name }: Declared): string {
+function declarationText({ node, kind, name }: Declared): string {
   const container = node.$container as ast.VariableDeclaration | ast.ParameterDeclaration;
   if (node.$type === 'DeclaredName') {
     const start = container.$type === 'VariableDeclaration' && container.value ? ` = ${textOf(container.value)}` : '';

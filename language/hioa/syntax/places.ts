@@ -32,8 +32,6 @@ function siteIn(node: AstNode, { start, end }: { start: Position; end: Position 
   };
 }
 
-export const isGenerated = (node: AstNode): boolean => !!placementOf(node).origin;
-
 export const siteOf = (node: AstNode): Site => siteIn(node, node.$cstNode!.range);
 
 export function keywordSiteOf(node: AstNode, keyword: string): Site | undefined {

@@ -73,11 +73,7 @@ function demandPartners(model: Model, shares: readonly Share[]): void {
 }
 
 /** The state after the step, or the fault that it runs into. */
-export function takeStep(
-  model: Model,
-  before: Valuation,
-  { shares, values }: Jump,
-): { after: Valuation } | { fault: Fault } {
+function takeStep(model: Model, before: Valuation, { shares, values }: Jump): { after: Valuation } | { fault: Fault } {
   demandPartners(model, shares);
   const step = stepOf(certain(shares), model.open);
   const situation = withValues(before, step.variables, values);

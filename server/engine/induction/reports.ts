@@ -18,7 +18,7 @@ export interface Basis {
 }
 
 /** `own` is the claim itself, which is left out of its lemmas. */
-export function supportFor(
+function supportFor(
   inductions: readonly Induction[],
   { lemmas, assumptions = [] }: Basis,
   own: Quote,

@@ -21,13 +21,13 @@ export function cubeHolds(outer: Cube, inner: Cube): boolean {
   return true;
 }
 
-export function cubesMeet(a: Cube, b: Cube): boolean {
+function cubesMeet(a: Cube, b: Cube): boolean {
   for (let index = 0; index < a.length; index++)
     if (a[index] !== ANY && b[index] !== ANY && a[index] !== b[index]) return false;
   return true;
 }
 
-export const pieceHolds = (outer: Piece, inner: Piece): boolean =>
+const pieceHolds = (outer: Piece, inner: Piece): boolean =>
   cubeHolds(outer.cube, inner.cube) && outer.zone.contains(inner.zone);
 
 export function meet(a: Piece, b: Piece): Piece | undefined {

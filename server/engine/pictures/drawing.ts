@@ -42,7 +42,7 @@ export function doubleOf({ n, d }: Numeral): number {
 }
 
 /** The states within a trajectory that show its shape: after a jump at its start, and along a curve. */
-export function statesWithin(model: Model, first: Valuation, delay: Delay, count = CURVE_POINTS): Valuation[] {
+function statesWithin(model: Model, first: Valuation, delay: Delay, count = CURVE_POINTS): Valuation[] {
   if (delay.samples) return delay.samples;
   const isCurved = [...delay.change.values()].some(({ length }) => length > 2);
   const curves = [...curvesOf(model, first, delay)];

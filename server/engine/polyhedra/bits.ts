@@ -4,7 +4,7 @@ export type Bits = number[];
 
 const WIDTH = 30;
 
-export function noBits(capacity: number): Bits {
+function noBits(capacity: number): Bits {
   const bits: Bits = [];
   for (let filled = 0; filled < capacity; filled += WIDTH) bits.push(0);
   return bits;

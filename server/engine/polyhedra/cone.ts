@@ -36,7 +36,7 @@ export function wholeSpace(size: number): Cone {
   return { size, constraints: { twoWay: [], oneWay: [] }, generators: { twoWay: lines, oneWay: [] }, tight: [] };
 }
 
-export function dualOf({ size, constraints, generators, tight }: Cone): Cone {
+function dualOf({ size, constraints, generators, tight }: Cone): Cone {
   return { size, constraints: generators, generators: constraints, tight: transpose(tight, generators.oneWay.length) };
 }
 

@@ -11,8 +11,6 @@ const isSmall = (row: Row): row is readonly number[] => typeof row[0] === 'numbe
 
 export const signOfScalar = (value: Scalar): number => (value > 0 ? 1 : value < 0 ? -1 : 0);
 
-export const isZeroAt = (row: Row, column: number): boolean => !row[column];
-
 /** The same direction, with coprime entries. */
 export function rowOf(entries: readonly bigint[]): Row {
   let divisor = 0n;
@@ -90,8 +88,6 @@ export function padded(row: Row, size: number): Row {
 export function withZeroAt(row: Row, column: number): Row {
   return isSmall(row) ? reduceSmall(row.with(column, 0)) : rowOf(row.with(column, 0n));
 }
-
-export const sameRow = (a: Row, b: Row): boolean => (a as readonly Scalar[]).every((entry, i) => entry === b[i]);
 
 /** The entries at these columns, with zero for the column -1. */
 export function gathered(row: Row, columns: readonly number[]): Row {

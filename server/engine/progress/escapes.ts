@@ -31,7 +31,6 @@ import {
 } from '../../../language/model/term.js';
 import {
   binding,
-  liftConditionals,
   mapLiterals,
   mentions,
   substitute,
@@ -39,7 +38,7 @@ import {
   variablesOf,
   type Valuation,
 } from '../../../language/model/traversal.js';
-import { ELAPSED } from '../execution/curves.js';
+import { ELAPSED, liftAll } from '../execution/curves.js';
 import {
   closureAt,
   delayOptions,
@@ -60,20 +59,9 @@ const ZERO = num(0);
 const MOST_WAYS = 3000;
 const MOST_PICKS = 3;
 
-const flatten = (formula: Term): Term => {
-  const lifted = mapLiterals(formula, (literal) =>
-    liftConditionals(
-      literal,
-      () => true,
-      (leaf) => leaf,
-    ),
-  );
-  return lifted === formula ? formula : flatten(lifted);
-};
-
 /** Enough for a formula in `ELAPSED` to hold everywhere in `(0, duration)`: some of its literals do so throughout. */
 function throughout(formula: Term, duration: Term): Term {
-  return mapLiterals(flatten(formula), (literal) => {
+  return mapLiterals(liftAll(formula), (literal) => {
     if (!variablesOf(literal).has(ELAPSED.name)) return literal;
     if (literal.op === 'not' && isComparison(literal.args[0])) {
       const [a, b] = literal.args[0].args;
@@ -102,10 +90,7 @@ export class Escapes {
     private readonly model: Model,
     private readonly amount: Term,
   ) {
-    this.triggers = uniqueBy(
-      model.steps.flatMap(({ guard }) => subtermsOf(guard, isComparison)),
-      keyOf,
-    ).filter((each) => !mentions(each, ({ name }) => /[#~]/.test(name)));
+    this.triggers = model.triggers.filter((each) => !mentions(each, ({ name }) => /[#~]/.test(name)));
   }
 
   /** A condition that the state meets, and under which some execution lets `amount` pass. */
@@ -198,7 +183,7 @@ export class Escapes {
   ): Way[] {
     const curves = new Map([...option.curves].map(([name, curve]) => [name, decide(curve)]));
     const inside = decide(option.inside);
-    const borders = subtermsOf(flatten(inside), isComparison).concat(
+    const borders = subtermsOf(liftAll(inside), isComparison).concat(
       this.triggers.map(binding(curves)).filter(isComparison),
     );
     const times = borders.flatMap((border) => {

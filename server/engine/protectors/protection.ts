@@ -4,21 +4,20 @@ import type { Guarantee, GuaranteeReference, GuaranteeRule } from '../../../lang
 import { printFormula } from '../../../language/model/printing.js';
 import { WELL_DEFINED, type Claim, type ClaimOf, type Problem } from '../../../language/model/problem.js';
 import { allHold, noFault, type Condition } from '../../../language/model/system.js';
-import { all, and, conjunctsOf, keyOf, TRUE, variable, type Term } from '../../../language/model/term.js';
+import { all, and, TRUE, variable, type Term } from '../../../language/model/term.js';
 import { substituting } from '../../../language/model/traversal.js';
 import { Budget, unlessTimedOut } from '../budget.js';
-import { anyOf, plainly } from '../induction/proofs.js';
+import { anyOf } from '../induction/proofs.js';
 import { counterstepOf } from '../induction/reports.js';
 import type { Method, Quote, Reason } from '../results.js';
 import { Model } from '../semantics/model.js';
-import { conjunctsNear } from '../slicing/nearby.js';
 import { SlicedInduction } from '../slicing/sliced-induction.js';
 import { showSliced } from '../slicing/sliced-validity.js';
-import type { Outcome as Proved } from '../smt/obligation.js';
 import { Prover } from '../smt/prover.js';
 import { conclude, needsWellDefined, quote, stillOpen, type Finding } from '../verdicts.js';
 import { controllerGoals, faultInSignature, setScenes, stateConditions } from './abstract-protector.js';
 import { circularPairs, JointFailures, relianceOf, type Entailment, type Part } from './composition.js';
+import { entailmentIn } from './entailment.js';
 import { computeSafeSets } from './safe-sets.js';
 import { modelOf, plantWith, startingIn, type Scene, type Statement } from './scenes.js';
 
@@ -120,39 +119,7 @@ export class Protection {
   }
 
   private entailment(budget: Budget): Entailment {
-    return async (goal, formulas, title) => {
-      const available = new Map(
-        formulas.flatMap((formula, at) => conjunctsOf(formula).map((part) => [keyOf(part), at] as const)).reverse(),
-      );
-      const used: number[] = [];
-      for (const part of conjunctsOf(goal)) {
-        const known = available.get(keyOf(part));
-        const outcome =
-          known === undefined ? await this.showNear(part, formulas, title, budget) : { status: 'valid', used: [known] };
-        if (!('used' in outcome)) return undefined;
-        used.push(...outcome.used);
-      }
-      return used;
-    };
-  }
-
-  /** In any state of the plant. The conjuncts that share a variable with the goal are tried first. */
-  private async showNear(
-    goal: Term,
-    formulas: readonly Term[],
-    title: string,
-    budget: Budget,
-  ): Promise<Proved<number>> {
-    const { model, prover } = this;
-    const attempt = (pick: (formula: Term) => Term[]): Promise<Proved<number>> => {
-      const hypotheses = [
-        ...plainly(pick(model.constraints)),
-        ...formulas.flatMap((formula, source) => pick(formula).map((part) => ({ holds: part, source }))),
-      ];
-      return prover.prove({ title, isAttempt: true, facts: [], hypotheses, goal }, budget.share(0.3));
-    };
-    const near = await attempt((formula) => conjunctsNear([goal], [formula], model.parameters));
-    return near.status === 'valid' ? near : attempt(conjunctsOf);
+    return entailmentIn(this.model, this.prover, budget);
   }
 
   /** The stated sets may only say less than the rule gives. Returns why they do not. */

@@ -1,9 +1,8 @@
 // Random executions in exact arithmetic.
-import { uniqueBy } from '../../../language/model/collections.js';
 import { simplestIn } from '../../../language/model/interval.js';
 import { rational, signOf, ZERO, type Rational } from '../../../language/model/rational.js';
 import type { Step } from '../../../language/model/steps.js';
-import { conjunctsOf, FALSE, isComparison, keyOf, num, type Term } from '../../../language/model/term.js';
+import { conjunctsOf, FALSE, isComparison, num, type Term } from '../../../language/model/term.js';
 import {
   binding,
   evaluate,
@@ -65,18 +64,10 @@ function reachOf(inside: Term): { upTo: Rational; end?: Rational } {
 }
 
 export class Simulator {
-  /** The comparisons in guards. A step may become enabled exactly where one of them changes. */
-  private readonly triggers: Term[];
-
   constructor(
     private readonly model: Model,
     private readonly dice: Dice,
-  ) {
-    this.triggers = uniqueBy(
-      model.steps.flatMap(({ guard }) => subtermsOf(guard, isComparison)),
-      keyOf,
-    );
-  }
+  ) {}
 
   start(parameters: Valuation): Valuation | undefined {
     const options: { state: SymbolicState; condition: Term }[] = [];
@@ -126,7 +117,7 @@ export class Simulator {
     return this.delay(state, (option, values) => {
       const known = binding(values);
       const { upTo, end } = reachOf(known(option.inside));
-      const comparisons = [...this.triggers, ...subtermsOf(watched, isComparison)].map((each) =>
+      const comparisons = [...this.model.triggers, ...subtermsOf(watched, isComparison)].map((each) =>
         known(binding(option.curves)(each)),
       );
       const roots = comparisons
@@ -189,7 +180,7 @@ export class Simulator {
     if (hit) return { duration: hit, isNear: false };
     const near = roots.find(({ holds }) => holds);
     if (near) return { duration: near.low, isNear: true };
-    const triggers = this.triggers
+    const triggers = this.model.triggers
       .map(along)
       .filter((each) => variablesOf(each).has(ELAPSED.name) && !mentions(each, ({ name }) => name !== ELAPSED.name));
     const events = [

@@ -1,5 +1,5 @@
 // A system with its parameters, in the form that the methods share.
-import { groupBy } from '../../../language/model/collections.js';
+import { groupBy, uniqueBy } from '../../../language/model/collections.js';
 import type { Parameters, Problem } from '../../../language/model/problem.js';
 import type { Site } from '../../../language/model/source.js';
 import { jointSteps, type Step } from '../../../language/model/steps.js';
@@ -20,8 +20,10 @@ import {
   any,
   eq,
   implies,
+  isComparison,
   isFalse,
   isTrue,
+  keyOf,
   not,
   NOW,
   num,
@@ -29,7 +31,7 @@ import {
   type Term,
   type Variable,
 } from '../../../language/model/term.js';
-import { binding, namesOf, type Valuation } from '../../../language/model/traversal.js';
+import { binding, namesOf, subtermsOf, type Valuation } from '../../../language/model/traversal.js';
 
 export class Model {
   readonly components: readonly Component[];
@@ -51,6 +53,7 @@ export class Model {
   private readonly openNames: ReadonlySet<string>;
   private readonly governing: ReadonlyMap<string, { flow: Flow }[]>;
   private cachedSteps?: Step[];
+  private cachedTriggers?: Term[];
 
   constructor(
     readonly parameters: Parameters,
@@ -153,6 +156,14 @@ export class Model {
 
   get steps(): Step[] {
     return (this.cachedSteps ??= jointSteps(this.components, this.open));
+  }
+
+  /** The comparisons in guards. A step may become enabled exactly where one of them changes. */
+  get triggers(): Term[] {
+    return (this.cachedTriggers ??= uniqueBy(
+      this.steps.flatMap(({ guard }) => subtermsOf(guard, isComparison)),
+      keyOf,
+    ));
   }
 
   /** Every formula of the model, apart from the assumptions and what the flow items demand. */

@@ -3,7 +3,7 @@
 import { product, uniqueBy } from '../../../language/model/collections.js';
 import { definitionOf } from '../../../language/model/elimination.js';
 import { polynomialOf } from '../../../language/model/polynomial.js';
-import type { Component, Flow } from '../../../language/model/system.js';
+import { emptyComponent, type Component, type Flow } from '../../../language/model/system.js';
 import {
   all,
   and,
@@ -16,7 +16,6 @@ import {
   keyOf,
   not,
   rateOf,
-  TRUE,
   type Term,
   type Variable,
 } from '../../../language/model/term.js';
@@ -168,21 +167,7 @@ class Followers {
 
   private modelWith(flows: Flow[]): Model {
     const { model, hidden, claim } = this.pairing;
-    const none = {
-      inputs: [],
-      observables: [],
-      start: [],
-      constraints: [],
-      whiles: [],
-      stops: [],
-      labels: [],
-      transitions: [],
-      tasks: [],
-      typeFaults: [],
-      faults: [],
-      startFaults: [],
-    };
-    const follower: Component = { ...none, name: 'spec', locals: hidden, inputTypes: TRUE, flows, site: claim.site };
+    const follower: Component = { ...emptyComponent('spec', hidden, claim.site), observables: [], flows };
     return new Model(
       model.parameters,
       { ...model.system, components: [...model.components, follower] },

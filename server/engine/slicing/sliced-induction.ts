@@ -12,7 +12,7 @@ import { indicesIn } from './indices.js';
 import { Slicer, type Lenses, type Slice } from './slicer.js';
 
 /** Splits a formula into conjuncts, also where one stands among the options of an `or`. */
-export function splitGoal(formula: Term, isPlain: (part: Term) => boolean): Term[] {
+function splitGoal(formula: Term, isPlain: (part: Term) => boolean): Term[] {
   return conjunctsOf(formula).flatMap((part) => {
     const options = disjunctsOf(part);
     const wide = options.filter((option) => option.op === 'and' && !isPlain(option));

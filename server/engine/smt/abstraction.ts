@@ -19,7 +19,7 @@ import { mentions, rewriting } from '../../../language/model/traversal.js';
 const PREFIX = '@product';
 
 /** Named after its factors, so that equal formulas give equal queries. */
-export const standInFor = (factors: readonly Term[]): Term =>
+const standInFor = (factors: readonly Term[]): Term =>
   variable(
     `${PREFIX}(${factors.map((factor) => (factor.op === 'var' ? `[${factor.name}]` : keyOf(factor))).join('')})`,
   );
@@ -32,7 +32,7 @@ function linearFactor(term: Term): Term {
   return term.op === 'mod' && rest[0].op === 'num' ? apply('mod', [linearTerm(first), rest[0]]) : standInFor([term]);
 }
 
-export const linearTerm = memoized((term: Term): Term => {
+const linearTerm = memoized((term: Term): Term => {
   const monomials = [...polynomialOf(term).values()];
   return add(
     ...monomials.map(({ coefficient, factors }) =>
