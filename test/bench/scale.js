@@ -12,9 +12,9 @@ const SPECS = {
   'copies of the tutorial': (count) =>
     Array.from({ length: count / 10 }, (_, at) =>
       tour
-        .replace(/\b(Tank|Controller|delay)\b/g, `$&${at}`)
         .replaceAll('10', `10.${at}`)
-        .replace(' expect delay' + at + ' <= 3/2', ''),
+        .replace(' expect delay <= 3/2', '')
+        .replace(/\b(Tank|Controller|delay)\b/g, `$&${at}`),
     ).join('\n'),
   'clocks in one family': (count) => `type I = int in [1, ${count}]
     automaton A { output x[i: I]: real = 0  for (i: I) { flow x[i]' = 1  while x[i] <= 2 } internal action reset(i: I) { eff x[i] := 0 } }
@@ -27,6 +27,7 @@ export async function benchScale() {
     for (const count of [100, 1000])
       runs.push(await run(process.execPath, [BIN, 'check', join(folderWith({ 'a.hioa': specOf(count) }), 'a.hioa')]));
     const [small, large] = runs;
+    if (runs.some(({ verdict }) => verdict !== 'ended')) throw new Error(`The ${name} were not verified.`);
     const figures = runs.map(({ time, megabytes }) => `${(time / 1000).toFixed(1)} s, ${megabytes.toFixed(0)} MB`);
     console.log(
       `Ten times as many ${name}: from ${figures.join(' to ')}; ratios ${(large.time / small.time).toFixed(1)} and ${(large.megabytes / small.megabytes).toFixed(1)}`,

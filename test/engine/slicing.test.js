@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Budget } from '../../server/engine/budget.ts';
 import { SlicedInduction } from '../../server/engine/slicing/sliced-induction.ts';
+import { holdsAsStated } from '../support/expectations.js';
 import { engineFor, inductionSeparates, problemOf, solver } from '../support/rules.js';
 
 const family = (members, claim, count = 4) => `type I = int in [1, ${count}]
@@ -63,3 +64,31 @@ test('comparisons in many cases are resolved only where that is valid', () =>
       invariant shorter: x + v^2 / b < y or y + v^2 / b < z
       invariant longer: x + v^2 / b + 2 * v * b < y or y + v^2 / b + 2 * v * b < z expect violated
     }`));
+
+describe('large specs', () => {
+  const clocks = (count) => `type I = int in [1, ${count}]
+    automaton A { output x[i: I]: real = 0  for (i: I) { flow x[i]' = 1  while x[i] <= 2 }  output action reset(i: I) { eff x[i] := 0 } }`;
+
+  test('a family of 500 is proved and refuted', () =>
+    holdsAsStated(`${clocks(500)}
+      verify A { invariant low: forall (i: I) 0 <= x[i] <= 2  invariant lower: forall (i: I) x[i] <= 1 expect violated }`));
+
+  test('an action that picks a member is comparable with one that does not', () =>
+    holdsAsStated(`type I = int in [1, 70]
+      automaton A { internal seen[i: I]: bool = false  output action go(i: I) { eff seen[i] := true } }
+      automaton Any { output action go(i: I) }
+      verify A { implements refines: Any by true }`));
+
+  const bounded = Array.from({ length: 40 }, (_, at) => `p${at}`);
+
+  test.each([
+    ['unrelated', 'p0', 5],
+    ['tied', bounded.join(' + '), 200],
+  ])('40 bounded parameters that are %s do not stall the methods', (_, limit, most) =>
+    holdsAsStated(
+      `param top, ${bounded.join()}: real  assume top = 5  ${bounded.map((each) => `assume 1 <= ${each} <= ${most > 5 ? 'top' : 5}`).join(' ')}
+      automaton A { output x: real = 0  flow x' = 1  while x <= ${limit} }
+      verify A { invariant within: x <= ${most}  invariant less: x < ${most} expect violated }`,
+    ),
+  );
+});

@@ -1,8 +1,9 @@
 // Action signatures, and how the actions of one name split into labels.
-import type { AstNode } from 'langium';
+import { AstUtils, type AstNode } from 'langium';
+import { memoized } from '../../model/memo.js';
 import type { Fault, Observable } from '../../model/system.js';
 import { all, and, isFalse, sortOf, TRUE, type Term, type Variable } from '../../model/term.js';
-import type * as ast from '../generated/ast.js';
+import * as ast from '../generated/ast.js';
 import { nameSiteOf } from '../syntax/places.js';
 import { expandStatically, readBinders } from './binders.js';
 import {
@@ -97,8 +98,33 @@ function typeOfFixed(values: readonly Value[]): ValueType {
   };
 }
 
-/** `declarations` are all that synchronise under one name, and their signatures agree. */
-export function labelsOf(name: string, declarations: readonly ActionDeclaration[]): Label[] {
+const namesUsedAsIndex = memoized(
+  (action: ast.Action): Set<string> =>
+    new Set(
+      AstUtils.streamAllContents(action)
+        .filter(ast.isReference)
+        .filter(
+          ({ $container: parent }) => parent.$type === 'Target' || parent.$container.$container?.$type === 'Indexed',
+        )
+        .map(({ name }) => name),
+    ),
+);
+
+/** An argument that picks a member of a family is always listed, so that each step touches only that member. */
+function mostListed(declarations: readonly ActionDeclaration[], at: number): number {
+  const picksMember = declarations.some(
+    ({ node, positions: { [at]: position } }) =>
+      position && 'definition' in position && namesUsedAsIndex(node).has(position.definition.name),
+  );
+  const fixed = declarations.filter(({ positions: { [at]: position } }) => position && 'fixed' in position);
+  return picksMember ? MOST_LABELS : Math.max(MOST_LISTED_VALUES, 2 * fixed.length);
+}
+
+/**
+ * `declarations` are all that synchronise under one name, and their signatures agree. A specification splits into labels
+ * as its implementation does, whose declarations are `pattern`.
+ */
+export function labelsOf(name: string, declarations: readonly ActionDeclaration[], pattern = declarations): Label[] {
   let labels: (Label & { shown: string[] })[] = [
     { text: name, arguments: [], variables: [], wellTyped: TRUE, shown: [] },
   ];
@@ -111,7 +137,7 @@ export function labelsOf(name: string, declarations: readonly ActionDeclaration[
     if (!typed && fixed.every(isFixed)) listed = [...new Map(fixed.map((value) => [valueText(value), value])).values()];
     else if (typed?.arity === 0) {
       const size = sizeOf(members[0].type) ?? Infinity;
-      if (size <= Math.max(MOST_LISTED_VALUES, 2 * fixed.length) && size * labels.length <= MOST_LABELS)
+      if (size <= mostListed(pattern, at) && size * labels.length <= MOST_LABELS)
         listed = valuesOfType(members[0].type);
     }
     const cells = listed

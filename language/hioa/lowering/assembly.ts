@@ -55,11 +55,18 @@ const namesTakenBy = memoized(
   ({ variables }: Assembly) => new Set(variables.map(({ name, item }) => indexedName(name, item.indices))),
 );
 
+export interface Neighbours {
+  /** It will be composed with this one, so their internal names are kept apart. */
+  beside?: Assembly;
+  /** Its actions split into the same labels as those of this one. */
+  like?: Assembly;
+}
+
 function wireActions(
   globals: Globals,
   actions: readonly Joined<ActionDeclaration>[],
   prefix: string,
-  firstPrivate: number,
+  { beside, like = beside }: Neighbours,
 ): { wirings: Map<Part, Map<string, Wiring>>; signatures: Signatures; clashes: PossibleClash[] } {
   const wirings = new Map<Part, Map<string, Wiring>>();
   const signatures: Signatures = new Map();
@@ -67,10 +74,12 @@ function wireActions(
   const privateNames = new Map<string, number>();
   for (const group of checkActions(globals.context, actions)) {
     const [{ name, privacy }] = group;
-    if (privacy) privateNames.set(name, (privateNames.get(name) ?? firstPrivate) + 1);
+    if (privacy) privateNames.set(name, (privateNames.get(name) ?? (beside ? 1000 : 0)) + 1);
+    const pattern = like?.actions.filter((each) => each.name === name && !each.privacy) ?? [];
     for (const label of labelsOf(
       privacy ? `${prefix}${name}@${privateNames.get(name)}` : name,
       group.map(({ item }) => item),
+      !privacy && pattern.length > 0 ? pattern.map(({ item }) => item) : undefined,
     )) {
       globals.context.spend(group[0].item.node, 10 + group.length);
       const covering = group.flatMap((side) => {
@@ -93,14 +102,15 @@ function wireActions(
   return { wirings, signatures, clashes };
 }
 
-/** `prefix` keeps the variables of a specification apart from those of its implementation. The internal names are also kept apart from those of `beside`. */
-export function assemble(globals: Globals, parts: readonly Part[], prefix = '', beside?: Assembly): Assembly {
+/** `prefix` keeps the variables of a specification apart from those of its implementation. */
+export function assemble(globals: Globals, parts: readonly Part[], prefix = '', neighbours: Neighbours = {}): Assembly {
+  const { beside } = neighbours;
   makeDisplaysUnique(parts);
   const variables = joined(parts, (part) => part.variables);
   const actions = joined(parts, (part) => part.actions);
   checkVariables(globals.context, variables);
   const shownNames = nameVariables(variables, beside ? namesTakenBy(beside) : new Set());
-  const { wirings, signatures, clashes } = wireActions(globals, actions, prefix, beside ? 1000 : 0);
+  const { wirings, signatures, clashes } = wireActions(globals, actions, prefix, neighbours);
   const taskCounts = groupBy(
     [...parts, ...(beside?.translations.keys() ?? [])].flatMap(({ instance }) => [...instance.tasks.keys()]),
     (name) => name,

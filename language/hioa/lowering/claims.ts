@@ -112,7 +112,7 @@ class ClaimLowering {
       case 'ImplementsClaim':
         return lowerSimulation(
           this.block,
-          () => this.block.include(this.block.design.assemble(node.spec, 'spec.')),
+          () => this.block.include(this.block.design.assembleSpec(node.spec, this.block.assembly)),
           node.spec,
           node.relation,
           node.choices,

@@ -17,10 +17,15 @@ export class Design {
 
   constructor(readonly environment: Environment) {}
 
-  assemble(node: ast.SystemExpression, prefix = ''): Assembly {
+  assemble(node: ast.SystemExpression): Assembly {
     const { context, scope } = this.environment;
     const parts = this.composer.partsOf(scope, node);
-    return context.once(this.assemblies, `${prefix} ${textOf(node)}`, () => assemble(this.environment, parts, prefix));
+    return context.once(this.assemblies, textOf(node), () => assemble(this.environment, parts));
+  }
+
+  assembleSpec(node: ast.SystemExpression, implementation: Assembly): Assembly {
+    const parts = this.composer.partsOf(this.environment.scope, node);
+    return assemble(this.environment, parts, 'spec.', { like: implementation });
   }
 
   /** The axioms are checked on the automaton alone, under the top-level assumptions. */

@@ -106,7 +106,7 @@ export class Guarantees {
 
     const protectorParts = (): Part[] => this.design.composer.partsOf(scope, node.protector!);
     const { result: protector, failed } = context.attempt(() =>
-      block.include(assemble(scope.globals, protectorParts(), '', this.plant)),
+      block.include(assemble(scope.globals, protectorParts(), '', { beside: this.plant })),
     );
     const inner = {
       ...scope,
@@ -134,7 +134,8 @@ export class Guarantees {
       );
     if (originals.length === 0) return { rule: { kind: 'combine', parts: [] }, ports, protectorParts };
     const own = { ...scope, names: layered(namesOfParts(protector, [...protector.translations.keys()]), scope.names) };
-    const spec = (): Assembly => block.include(assemble(scope.globals, originals[0].protectorParts(), 'spec.'));
+    const spec = (): Assembly =>
+      block.include(assemble(scope.globals, originals[0].protectorParts(), 'spec.', { like: this.plant }));
     const body = lowerSimulation(
       { ...block, scope: own, assembly: protector },
       spec,

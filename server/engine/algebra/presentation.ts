@@ -33,8 +33,11 @@ function factoredQuotient(above: Term, below: Term): Term {
   return shortest([quotient(scale, factors), ...turned]);
 }
 
+/** With more variables there are too many ways to split a sum. */
+const MOST_SPLIT = 10;
+
 /** Also tries the parts with and without each variable as two summands. */
-function shortQuotient(above: Term, below: Term, depth = 2): Term {
+function shortQuotient(above: Term, below: Term, depth = variablesOf(above).size > MOST_SPLIT ? 0 : 2): Term {
   if (isZero(above)) return above;
   const sums = [...variablesOf(above).values()].flatMap((each) => {
     const [free] = coefficientsIn(above, each);

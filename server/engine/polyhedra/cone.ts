@@ -1,5 +1,6 @@
 // A polyhedral cone in double description (Motzkin; Chernikova). Constraints and generators are dual to each other,
 // so one algorithm adds either.
+import { Unsupported } from '../budget.js';
 import { bitsWhere, countCommon, intersection, isSubset, setBit, transpose, type Bits } from './bits.js';
 import { combine, dot, negated, unitRow, type Row, type Scalar } from './row.js';
 
@@ -18,7 +19,12 @@ export interface Cone {
   readonly tight: readonly Bits[];
 }
 
-let checkpoint: (rays: number) => void = () => {};
+/** Where no clock watches a conversion, this bounds its time to seconds. */
+const MOST_UNWATCHED_RAYS = 8000;
+
+let checkpoint = (rays: number): void => {
+  if (rays > MOST_UNWATCHED_RAYS) throw new Unsupported('its polyhedra have too many corners');
+};
 
 /** Runs `work` while long conversions call `check` with their size, which may throw to end them. */
 export function interruptibly<T>(check: (rays: number) => void, work: () => T): T {

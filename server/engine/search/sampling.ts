@@ -79,6 +79,22 @@ export function sample(
   return variablesOf(rest).size === 0 && holdsIn(rest, values) ? values : undefined;
 }
 
+/** The corners of a polyhedron can double with each variable. */
+const MOST_TIED = 10;
+
+/** The conjuncts that bear on a variable, the nearest first, as far as they read few variables. */
+function tiesOf({ name }: Variable, conjuncts: readonly Term[]): { ties: Term[]; names: Set<string> } {
+  const [ties, names] = [new Set<Term>(), new Set([name])];
+  for (const known of names)
+    for (const conjunct of conjuncts) {
+      const read = variablesOf(conjunct);
+      if (!read.has(known) || new Set([...names, ...read.keys()]).size > MOST_TIED) continue;
+      ties.add(conjunct);
+      for (const each of read.keys()) names.add(each);
+    }
+  return { ties: conjuncts.filter((each) => ties.has(each)), names };
+}
+
 function pickNumber(
   formula: Term,
   variable: Variable,
@@ -86,12 +102,12 @@ function pickNumber(
   dice: Dice,
   endBias?: number,
 ): Constant | undefined {
+  const { ties, names } = tiesOf(variable, conjunctsOf(formula).filter(isLinear));
   const space = new Space([
     variable,
-    ...later.filter(({ name, sort }) => variablesOf(formula).has(name) && (sort === 'real' || sort === 'int')),
+    ...later.filter(({ name, sort }) => names.has(name) && (sort === 'real' || sort === 'int')),
   ]);
-  const linear = conjunctsOf(formula).filter((conjunct) => isLinear(conjunct) && space.accepts(conjunct));
-  const pieces = space.piecesOf(all(linear));
+  const pieces = space.piecesOf(all(ties.filter((conjunct) => space.accepts(conjunct))));
   if (pieces.length === 0) return undefined;
   const value = dice.numberIn(dice.pick(pieces).rangeOf(space.affine(variable)), endBias);
   return num(variable.sort === 'int' ? value.round() : value);

@@ -8,7 +8,7 @@ import { Explorer } from '../reach/explorer.js';
 import type { Result } from '../results.js';
 import type { Library } from '../reuse/transfer.js';
 import { Model } from '../semantics/model.js';
-import { isOfState } from '../semantics/targets.js';
+import { isOfState, isSafety } from '../semantics/targets.js';
 import { Prover, type ProverOptions } from '../smt/prover.js';
 import { stillOpen, type Finding } from '../verdicts.js';
 import { Allowance } from './allowance.js';
@@ -97,6 +97,8 @@ export class Block {
     most: number,
     work: (budget: Budget) => Promise<Finding | undefined>,
   ): Promise<void> {
+    // A method takes a while to set out on a large model. Only those that compute have something to give without time.
+    if (isSafety(claim) && this.allowance.left(claim) === 0) return;
     try {
       const finding = await this.allowance.spend(claim, share, most, work);
       if (finding) this.record(claim, finding);

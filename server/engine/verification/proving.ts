@@ -81,12 +81,13 @@ export class Proving {
   }
 
   /** An invariant about each member of a large family is mostly one proof, many times over. */
-  async bySlices(): Promise<void> {
+  async bySlices(isChosen: (claim: Claim) => boolean): Promise<void> {
     const slices = new SlicedInduction(this.block.prover);
     for (const claim of this.block
       .open()
       .filter((each) => each.kind === 'invariant')
-      .filter(({ conjuncts }) => conjuncts.length >= LARGE_FAMILY)) {
+      .filter(({ conjuncts }) => conjuncts.length >= LARGE_FAMILY)
+      .filter(isChosen)) {
       await this.block.attempt(claim, 0.25, Infinity, async (budget) => {
         const assumptions = await slices.prove(
           this.block.model,

@@ -4,7 +4,9 @@ import { valuesOf } from '../../../language/model/term.js';
 import { Budget } from '../budget.js';
 import { Protection, type Decider } from '../protectors/protection.js';
 import { hasFeedback } from '../search/search.js';
+import type { Model } from '../semantics/model.js';
 import { expectsProof, isSafety } from '../semantics/targets.js';
+import { indicesOf } from '../slicing/indices.js';
 import { stillOpen } from '../verdicts.js';
 import { answer, decideStability } from './answering.js';
 import { Block } from './block.js';
@@ -19,6 +21,12 @@ const BARRIER_SEARCH = 8000;
 const SHORT_SYMBOLIC = 8000;
 /** With more combinations of discrete values than this, listing them is unlikely to end. */
 const MANY_STATES = 20_000;
+/** With this many variables in families, polyhedra are slow, and slices are not. */
+const MANY_MEMBERS = 20;
+/** With this many, induction on the whole family is slower than a search. */
+const VERY_MANY_MEMBERS = 100;
+
+const membersIn = ({ locals }: Model): number => locals.filter((each) => indicesOf(each).length > 0).length;
 
 /** A counterexample to the `decisive` claim is looked for first, and makes the others pointless. */
 export async function decideBlock(block: Block, decisive?: Claim): Promise<void> {
@@ -26,8 +34,10 @@ export async function decideBlock(block: Block, decisive?: Claim): Promise<void>
   if (!block.model.hasFaults) block.record(block.wellDefined, { kind: 'holds', method: 'construction' });
   await decideGuarantees(block);
   await proving.barriers(({ wantsBarrier }) => !!wantsBarrier, Infinity);
+  const isLargeFamily = membersIn(block.model) >= MANY_MEMBERS;
+  if (isLargeFamily) await proving.bySlices(expectsProof);
   await reaching.firstLook(block.wanted, FIRST_LOOK);
-  await proving.bySlices();
+  await proving.bySlices((claim) => !isLargeFamily || !expectsProof(claim));
   if (decisive) await reaching.search(0.5, LONG_SEARCH, (claim) => claim === decisive);
   if (decisive && block.ledger.findingOf(decisive)?.kind === 'executed') return;
   for (const claim of block.open()) await answer(block, claim, FIRST_LOOK);
@@ -48,6 +58,7 @@ async function proveOrRefute(block: Block, reaching: Reaching, proving: Proving)
   );
 
   await reaching.firstLook(helpers, FIRST_LOOK);
+  if (membersIn(model) >= VERY_MANY_MEMBERS) await reaching.search(0.3, LONG_SEARCH / 3);
   await induct();
   if (await proving.borrow()) await induct();
   for (const claim of block.open()) await decideStability(block, claim);
