@@ -113,10 +113,10 @@ const namesUsedAsIndex = memoized(
 /** An argument that picks a member of a family is always listed, so that each step touches only that member. */
 function mostListed(declarations: readonly ActionDeclaration[], at: number): number {
   const picksMember = declarations.some(
-    ({ node, positions: { [at]: position } }) =>
-      position && 'definition' in position && namesUsedAsIndex(node).has(position.definition.name),
+    ({ node, positions }) =>
+      positions[at] && 'definition' in positions[at] && namesUsedAsIndex(node).has(positions[at].definition.name),
   );
-  const fixed = declarations.filter(({ positions: { [at]: position } }) => position && 'fixed' in position);
+  const fixed = declarations.filter(({ positions }) => positions[at] && 'fixed' in positions[at]);
   return picksMember ? MOST_LABELS : Math.max(MOST_LISTED_VALUES, 2 * fixed.length);
 }
 
