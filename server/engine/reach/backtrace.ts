@@ -28,7 +28,29 @@ import { bigEntries, rowOf } from '../polyhedra/row.js';
 import { canJumpTo, type Cell, type Passage } from './delays.js';
 import type { Exploration, Node } from './exploration.js';
 
-const DURATION = variable('@duration');
+/** A straight part of a trajectory. Its ends have a term for each dimension. */
+interface Leg {
+  from: Term[];
+  to: Term[];
+  duration: Variable;
+}
+
+/** With `holdsSteady`, a variable that may jump does not. With `bends`, the trajectory has two legs. */
+interface Style {
+  holdsSteady: boolean;
+  bends: boolean;
+}
+
+/** The simplest first. Only a bent trajectory leads from the border of an open cell back to the same border. */
+const STYLES: Style[] = [false, true].flatMap((bends) => [true, false].map((holdsSteady) => ({ holdsSteady, bends })));
+
+/** An earlier state, and the moves from there. */
+interface Undone {
+  point: Valuation;
+  moves: Move[];
+}
+
+const jumps = ({ jumping }: Cell, { name }: Variable): boolean => jumping.some((each) => each.name === name);
 
 const tagged = (tag: string, { name }: Variable): Variable => variable(`${name}@${tag}`);
 
@@ -52,7 +74,7 @@ class Backtrace {
     let [node, point] = [last, lastPoint];
     for (; node.parent; node = node.parent) {
       const earlier = node.jump ? this.undoJump(node, point) : this.undoDelay(node, point);
-      if (earlier.move) moves.push(earlier.move);
+      moves.push(...earlier.moves.reverse());
       point = earlier.point;
     }
     const start = this.solve(
@@ -84,7 +106,7 @@ class Backtrace {
     );
   }
 
-  private undoJump(node: Node, point: Valuation): { point: Valuation; move: Move } {
+  private undoJump(node: Node, point: Valuation): Undone {
     const { space, model } = this.exploration.layout;
     const [parent, jump] = [node.parent!, node.jump!];
     const step = stepOf(certain(jump.shares), model.open);
@@ -92,25 +114,26 @@ class Backtrace {
     const values = this.solve(and(space.formulaOf(parent.polyhedron), jump.condition, leadsThere))!;
     return {
       point: this.pointOf(values),
-      move: { kind: 'step', shares: jump.shares, values: new Map([...values, ...jump.values]) },
+      moves: [{ kind: 'step', shares: jump.shares, values: new Map([...values, ...jump.values]) }],
     };
   }
 
-  private undoDelay(node: Node, point: Valuation): { point: Valuation; move?: Move } {
+  private undoDelay(node: Node, point: Valuation): Undone {
     const { layout, delays } = this.exploration;
     const parent = node.parent!;
     const holdsAtPoint = (formula: Term): boolean => isTrue(binding(point)(this.fix(formula)));
-    if (parent.location === node.location && holdsAtPoint(layout.space.formulaOf(parent.polyhedron))) return { point };
+    if (parent.location === node.location && holdsAtPoint(layout.space.formulaOf(parent.polyhedron)))
+      return { point, moves: [] };
     const { passages, landings, isPlain } = delays.terrainOf(parent.location);
     if (isPlain && passages[0].drivers.length === 0) return this.undoPlainDelay(parent, passages[0], point);
-    for (const holdsSteady of [true, false]) {
+    for (const style of STYLES) {
       for (const passage of passages.filter((each) => canJumpTo(parent.location.values, each))) {
         for (const landing of landings.filter(
           (each) => each.location === node.location && canJumpTo(passage.location.values, each),
         )) {
           const found =
             holdsAtPoint(layout.space.formulaOf(landing.region)) &&
-            this.undoCrossing(parent, passage, landing, point, holdsSteady);
+            this.undoCrossing(parent, passage, landing, point, style);
           if (found) return found;
         }
       }
@@ -119,11 +142,7 @@ class Backtrace {
   }
 
   /** The same as `undoCrossing` where nothing jumps, without the detour through formulas. */
-  private undoPlainDelay(
-    parent: Node,
-    { region, rates }: Passage,
-    point: Valuation,
-  ): { point: Valuation; move: Delay } {
+  private undoPlainDelay(parent: Node, { region, rates }: Passage, point: Valuation): Undone {
     const { variables } = this.exploration.layout.space;
     const end = variables.map(({ name }) => valueOf((point.get(name) ?? this.fixed.get(name)) as Numeral));
     const scale = integerScale([ONE, ...end]);
@@ -138,81 +157,67 @@ class Backtrace {
     const change = new Map(variables.map(({ name }, at) => [name, [ZERO, end[at].sub(start[at]).div(duration)]]));
     return {
       point: this.pointOf(new Map(variables.map(({ name }, at) => [name, num(start[at])]))),
-      move: { kind: 'delay', duration, entry: new Map(), change, exit: new Map() },
+      moves: [{ kind: 'delay', duration, entry: new Map(), change, exit: new Map() }],
     };
   }
 
-  /** The trajectory is a straight line from its `entry` to its `limit`, whose middle is inside the passage. */
+  /** The trajectory runs from its `entry` to its `limit`, through a `middle` inside the passage. */
   private undoCrossing(
     parent: Node,
     passage: Passage,
     landing: Cell,
     point: Valuation,
-    holdsSteady: boolean,
-  ): { point: Valuation; move: Delay } | undefined {
+    { holdsSteady, bends }: Style,
+  ): Undone | undefined {
     const { layout, delays } = this.exploration;
     const { space } = layout;
-    const jumps = ({ jumping }: Cell, { name }: Variable): boolean => jumping.some((each) => each.name === name);
     const entry = space.variables.map((each): Term => (jumps(passage, each) ? tagged('entry', each) : each));
     const limit = space.variables.map((each): Term =>
       jumps(landing, each) ? tagged('limit', each) : (point.get(each.name) ?? each),
     );
+    const middle = space.variables.map((each, at) =>
+      bends ? tagged('middle', each) : mul(add(entry[at], limit[at]), div(num(1), num(2))),
+    );
+    const corners = bends ? [entry, middle, limit] : [entry, limit];
+    const legs = corners
+      .slice(1)
+      .map((to, at): Leg => ({ from: corners[at], to, duration: variable(`@duration${at}`) }));
     const closure = passage.region.closure();
-    const steady = space.variables.map((each, at) =>
+    const steady = space.variables.flatMap((each, at) =>
       holdsSteady &&
       jumps(passage, each) &&
       !passage.active.some(({ tracks, governs }) => tracks && governs[0].name === each.name)
-        ? and(eq(entry[at], limit[at]), eq(limit[at], point.get(each.name)!))
-        : all([]),
+        ? corners.map((corner) => eq(corner[at], point.get(each.name)!))
+        : [],
     );
     const formula = and(
       space.formulaOf(parent.polyhedron),
       delays.startDomain(parent.location),
-      gt(DURATION, num(0)),
       space.formulaOf(closure, entry),
       space.formulaOf(closure, limit),
-      space.formulaOf(
-        passage.region,
-        entry.map((each, at) => mul(add(each, limit[at]), div(num(1), num(2)))),
-      ),
-      space.formulaOf(
-        passage.rates,
-        entry.map((each, at) => sub(limit[at], each)),
-        DURATION,
-      ),
+      space.formulaOf(passage.region, middle),
+      ...legs.flatMap(({ from, to, duration }) => [
+        gt(duration, num(0)),
+        space.formulaOf(
+          passage.rates,
+          from.map((each, at) => sub(to[at], each)),
+          duration,
+        ),
+      ]),
       ...steady,
     );
-    const solution = this.solve(formula, [DURATION.name]);
+    const solution = this.solve(
+      formula,
+      legs.map(({ duration }) => duration.name),
+    );
     if (!solution) return undefined;
     const values = new Map([
       ...space.variables
-        .flatMap((each) => [each, tagged('entry', each), tagged('limit', each)])
+        .flatMap((each) => [each, ...['entry', 'middle', 'limit'].map((tag) => tagged(tag, each))])
         .map(({ name }): [string, Constant] => [name, num(0)]),
       ...solution,
       ...this.fixed,
     ]);
-    const duration = values.get(DURATION.name) as Numeral;
-    const slopes = new Map(
-      space.variables.map((each, at) => [
-        rateOf(each).name,
-        evaluate(div(sub(limit[at], entry[at]), duration), values),
-      ]),
-    );
-    const driving = binding(slopes)(passage.law);
-    const asAtTheEnd = all(passage.drivers.map((each) => eq(each, point.get(each.name)!)));
-    const drivers = this.solve(and(driving, asAtTheEnd)) ?? this.solve(driving) ?? new Map<string, Constant>();
-    const entered = new Map([
-      ...passage.location.values,
-      ...space.variables.flatMap((each, at): [string, Constant][] =>
-        jumps(passage, each) ? [[each.name, evaluate(entry[at], values)]] : [],
-      ),
-      ...drivers,
-    ]);
-    const change = new Map(
-      this.dimensions
-        .filter(({ name }) => !drivers.has(name))
-        .map((each) => [each.name, [ZERO, valueOf(slopes.get(rateOf(each).name) as Numeral)]]),
-    );
     const exit = new Map([
       ...landing.location.values,
       ...this.dimensions
@@ -221,8 +226,36 @@ class Backtrace {
     ]);
     return {
       point: this.pointOf(values),
-      move: { kind: 'delay', duration: valueOf(duration), entry: entered, change, exit },
+      moves: legs.map((leg) => ({
+        ...this.delayAlong(leg, passage, values, point),
+        exit: leg.to === limit ? exit : new Map<string, Constant>(),
+      })),
     };
+  }
+
+  /** The signals that drive the rates get their values at the `end`, if those fit. */
+  private delayAlong(leg: Leg, passage: Passage, values: Valuation, end: Valuation): Omit<Delay, 'exit'> {
+    const { variables } = this.exploration.layout.space;
+    const duration = values.get(leg.duration.name) as Numeral;
+    const slopes = new Map(
+      variables.map((each, at) => [rateOf(each).name, evaluate(div(sub(leg.to[at], leg.from[at]), duration), values)]),
+    );
+    const driving = binding(slopes)(passage.law);
+    const asAtTheEnd = all(passage.drivers.map((each) => eq(each, end.get(each.name)!)));
+    const drivers = this.solve(and(driving, asAtTheEnd)) ?? this.solve(driving) ?? new Map<string, Constant>();
+    const entry = new Map([
+      ...passage.location.values,
+      ...variables.flatMap((each, at): [string, Constant][] =>
+        jumps(passage, each) ? [[each.name, evaluate(leg.from[at], values)]] : [],
+      ),
+      ...drivers,
+    ]);
+    const change = new Map(
+      this.dimensions
+        .filter(({ name }) => !drivers.has(name))
+        .map((each) => [each.name, [ZERO, valueOf(slopes.get(rateOf(each).name) as Numeral)]]),
+    );
+    return { kind: 'delay', duration: valueOf(duration), entry, change };
   }
 }
 
