@@ -75,11 +75,11 @@ function wireActions(
   for (const group of checkActions(globals.context, actions)) {
     const [{ name, privacy }] = group;
     if (privacy) privateNames.set(name, (privateNames.get(name) ?? (beside ? 1000 : 0)) + 1);
-    const pattern = like?.actions.filter((each) => each.name === name && !each.privacy) ?? [];
+    const pattern = like && !privacy ? like.actions.filter((each) => each.name === name && !each.privacy) : [];
     for (const label of labelsOf(
       privacy ? `${prefix}${name}@${privateNames.get(name)}` : name,
       group.map(({ item }) => item),
-      !privacy && pattern.length > 0 ? pattern.map(({ item }) => item) : undefined,
+      pattern.length > 0 ? pattern.map(({ item }) => item) : undefined,
     )) {
       globals.context.spend(group[0].item.node, 10 + group.length);
       const covering = group.flatMap((side) => {

@@ -25,7 +25,7 @@ import type { Delay, Move, Witness } from '../execution/witness.js';
 import { solveLinear } from '../polyhedra/linear-solver.js';
 import type { Constraint } from '../polyhedra/polyhedron.js';
 import { bigEntries, rowOf } from '../polyhedra/row.js';
-import { canJumpTo, type Cell, type Passage } from './delays.js';
+import { canJumpTo, mayJump, type Cell, type Passage } from './delays.js';
 import type { Exploration, Node } from './exploration.js';
 
 /** A straight part of a trajectory. Its ends have a term for each dimension. */
@@ -49,8 +49,6 @@ interface Undone {
   point: Valuation;
   moves: Move[];
 }
-
-const jumps = ({ jumping }: Cell, { name }: Variable): boolean => jumping.some((each) => each.name === name);
 
 const tagged = (tag: string, { name }: Variable): Variable => variable(`${name}@${tag}`);
 
@@ -171,9 +169,9 @@ class Backtrace {
   ): Undone | undefined {
     const { layout, delays } = this.exploration;
     const { space } = layout;
-    const entry = space.variables.map((each): Term => (jumps(passage, each) ? tagged('entry', each) : each));
+    const entry = space.variables.map((each): Term => (mayJump(passage, each) ? tagged('entry', each) : each));
     const limit = space.variables.map((each): Term =>
-      jumps(landing, each) ? tagged('limit', each) : (point.get(each.name) ?? each),
+      mayJump(landing, each) ? tagged('limit', each) : (point.get(each.name) ?? each),
     );
     const middle = space.variables.map((each, at) =>
       bends ? tagged('middle', each) : mul(add(entry[at], limit[at]), div(num(1), num(2))),
@@ -185,7 +183,7 @@ class Backtrace {
     const closure = passage.region.closure();
     const steady = space.variables.flatMap((each, at) =>
       holdsSteady &&
-      jumps(passage, each) &&
+      mayJump(passage, each) &&
       !passage.active.some(({ tracks, governs }) => tracks && governs[0].name === each.name)
         ? corners.map((corner) => eq(corner[at], point.get(each.name)!))
         : [],
@@ -221,7 +219,7 @@ class Backtrace {
     const exit = new Map([
       ...landing.location.values,
       ...this.dimensions
-        .filter((each) => jumps(landing, each))
+        .filter((each) => mayJump(landing, each))
         .map(({ name }): [string, Constant] => [name, point.get(name)!]),
     ]);
     return {
@@ -246,7 +244,7 @@ class Backtrace {
     const entry = new Map([
       ...passage.location.values,
       ...variables.flatMap((each, at): [string, Constant][] =>
-        jumps(passage, each) ? [[each.name, evaluate(leg.from[at], values)]] : [],
+        mayJump(passage, each) ? [[each.name, evaluate(leg.from[at], values)]] : [],
       ),
       ...drivers,
     ]);

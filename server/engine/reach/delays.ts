@@ -54,11 +54,12 @@ export interface Terrain {
   isPlain: boolean;
 }
 
+export const mayJump = ({ jumping }: Cell, { name }: Pick<Variable, 'name'>): boolean =>
+  jumping.some((each) => each.name === name);
+
 /** Whether only variables that may jump in the cell have other values there. */
-export const canJumpTo = (from: Valuation, { location, jumping }: Cell): boolean =>
-  [...location.values].every(
-    ([name, value]) => sameTerm(value, from.get(name)!) || jumping.some((each) => each.name === name),
-  );
+export const canJumpTo = (from: Valuation, cell: Cell): boolean =>
+  [...cell.location.values].every(([name, value]) => sameTerm(value, from.get(name)!) || mayJump(cell, { name }));
 
 export class DelayTable {
   private readonly moving: Variable[];
@@ -221,14 +222,14 @@ export class DelayTable {
   }
 
   /** A signal that drives a derivative can be replaced by its range, if that range is the same all over the cell. */
-  private rangeOf(drivers: readonly Variable[], { region, jumping, location }: Cell, items: readonly Flow[]): Term {
+  private rangeOf(drivers: readonly Variable[], cell: Cell, items: readonly Flow[]): Term {
     if (drivers.length === 0) return all([]);
     const { space } = this.layout;
+    const { region, location } = cell;
     const columns = space.columnsOf(drivers);
     const range = region.forget(space.columnsOf(space.variables).filter((column) => !columns.includes(column)));
     const isSeparate = region.contains(region.forget(columns).intersect(range)!);
-    const culprit =
-      drivers.find(({ name }) => !jumping.some((each) => each.name === name)) ?? (isSeparate ? undefined : drivers[0]);
+    const culprit = drivers.find((each) => !mayJump(cell, each)) ?? (isSeparate ? undefined : drivers[0]);
     if (!culprit) return space.formulaOf(range);
     const item = items.find(({ holds }) => variablesIn([location.specialise(holds)]).has(culprit.name))!;
     throw new Unsupported(`the flow \`${item.text}\` reads \`${printTerm(culprit)}\`, so its rates are not constant`);

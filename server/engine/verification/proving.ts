@@ -158,7 +158,7 @@ export class Proving {
         lemmas: [origin],
         inferred: [],
         isBorrowed: true,
-        assumptions: [...new Set(assumptions)].map(({ text, site }) => ({ text, site })),
+        assumptions: [...new Set(assumptions)].map(quote),
       };
       if (outcome.status === 'valid') return { kind: 'holds', method: 'substitutivity', used };
     }
