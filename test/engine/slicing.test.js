@@ -79,6 +79,15 @@ describe('large specs', () => {
       automaton Any { output action go(i: I) }
       verify A { implements refines: Any by true }`));
 
+  test('a specification that bars one member is not implemented, whichever side picks members', () =>
+    holdsAsStated(`type I = int in [1, 70]
+      automaton Picking { internal seen[i: I]: bool = false  output action go(i: I) { eff seen[i] := true } }
+      automaton Any { output action go(i: I) }
+      automaton NotLast { output action go(i: I) { pre i < 70 } }
+      automaton Once { internal seen[i: I]: bool = false  output action go(i: I) { pre not seen[i] eff seen[i] := true } }
+      verify Picking { implements notLast: NotLast by true expect violated }
+      verify Any { implements once: Once by true expect violated }`));
+
   const bounded = Array.from({ length: 40 }, (_, at) => `p${at}`);
 
   test.each([
